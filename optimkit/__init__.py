@@ -1,0 +1,15 @@
+"""Fast solvers for NP-hard problems, behind one Problem/Solver interface."""
+
+from optimkit._version import __version__
+from optimkit.core.problem import Problem
+from optimkit.core.result import Result, Status, StopReason
+from optimkit.core.solver import Solver
+
+__all__ = [
+    "Problem",
+    "Result",
+    "Solver",
+    "Status",
+    "StopReason",
+    "__version__",
+]

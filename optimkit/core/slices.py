@@ -1,0 +1,42 @@
+"""Running a kernel in slices of a few milliseconds."""
+
+from collections.abc import Generator
+from time import perf_counter
+from typing import TypeAlias, TypeVar
+
+from optimkit.core._kernel import Kernel
+
+T = TypeVar("T")
+
+#: Work that yields every few milliseconds, so that the run loop can end it, and then returns a T.
+Task: TypeAlias = Generator[None, None, T]
+
+NO_STEP_LIMIT = 2**62
+LONGEST_SLICE = 0.005
+
+
+def advance_for(kernel: Kernel, seconds: float, steps: int = NO_STEP_LIMIT) -> None:
+    """Run one slice, and size the kernel's next one to take about `seconds`."""
+    started = perf_counter()
+    spent = kernel.advance(kernel.slice_work, steps)
+    taken = max(perf_counter() - started, 1e-7)
+    if spent >= kernel.slice_work or taken > seconds:
+        # Growth is capped, since a slice that paused early looks faster than it was.
+        kernel.slice_work = int(min(max(spent * seconds / taken, 1000), 2 * kernel.slice_work, 1e8))
+
+
+def complete(kernel: Kernel) -> Task[None]:
+    """Run a kernel whose steps are not the solver's, such as a stage of set-up, to its end."""
+    advance_for(kernel, LONGEST_SLICE)
+    while not kernel.done:
+        yield
+        advance_for(kernel, LONGEST_SLICE)
+
+
+def finish(task: Task[T]) -> T:
+    """Run a task outside any run loop, and return its value."""
+    while True:
+        try:
+            next(task)
+        except StopIteration as end:
+            return end.value

@@ -1,0 +1,1 @@
+"""Problems: data and meaning, no search."""

@@ -1,0 +1,1 @@
+"""Solvers, one package a family."""

@@ -1,0 +1,92 @@
+"""Builds every ``.pyx`` file under ``optimkit/`` as a C++ extension.
+
+``OPTIMKIT_CHECKED=1`` builds with bounds checks and the address and undefined-behaviour
+sanitizers.
+"""
+
+import os
+import platform
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+CHECKED = os.environ.get("OPTIMKIT_CHECKED") == "1"
+GENERATED = "build/checked" if CHECKED else "build/release"
+# Cython's memoryview support is compiled once, here, and not into each extension.
+SHARED_UTILITIES = "optimkit.core._cyutility"
+
+# An extension whose name ends in one of these is compiled for that instruction set. It is only
+# imported on a processor that has it, and only built for x86-64 by GCC or Clang.
+INSTRUCTION_SETS = {
+    "_avx2": ["-mavx2"],
+    "_avx512": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"],
+}
+# Fused multiply-adds round differently, and a seed must give one result on every processor.
+FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
+
+
+class BuildKernels(build_ext):
+    """Chooses flags once the compiler is known, and compiles on every core."""
+
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+
+    def build_extensions(self) -> None:
+        for extension in self.extensions:
+            if self.compiler.compiler_type == "msvc":
+                extension.extra_compile_args = ["/std:c++17", "/O2"]
+                continue
+            extension.extra_compile_args = FLAGS + instruction_set_flags(extension.name)
+            if extension.language == "c++":
+                extension.extra_compile_args += ["-std=c++17"]
+            if CHECKED:
+                extension.extra_compile_args += ["-O1", "-g1", "-D_GLIBCXX_ASSERTIONS", *SANITIZERS]
+                extension.extra_link_args = SANITIZERS
+        super().build_extensions()
+
+
+def instruction_set_flags(name: str) -> list[str]:
+    return next((flags for end, flags in INSTRUCTION_SETS.items() if name.endswith(end)), [])
+
+
+def extensions() -> list[Extension]:
+    x86 = platform.machine() == "x86_64" and "universal" not in sysconfig.get_platform()
+    found = [Extension(SHARED_UTILITIES, ["optimkit/core/_cyutility.c"])]
+    for source in sorted(Path("optimkit").rglob("*.pyx")):
+        name = ".".join(source.with_suffix("").parts)
+        if x86 or not instruction_set_flags(name):
+            headers = [*source.parent.glob("*.h"), *Path("optimkit/core").glob("*.h")]
+            found.append(
+                Extension(
+                    name,
+                    [source.as_posix()],
+                    include_dirs=["."],
+                    depends=[header.as_posix() for header in headers],
+                    language="c++",
+                )
+            )
+    return found
+
+
+setup(
+    cmdclass={"build_ext": BuildKernels},
+    options={"build": {"build_base": GENERATED}},
+    ext_modules=cythonize(
+        extensions(),
+        build_dir=GENERATED,
+        shared_utility_qualified_name=SHARED_UTILITIES,
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": CHECKED,
+            "initializedcheck": CHECKED,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+)
