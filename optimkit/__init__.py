@@ -4,6 +4,7 @@ from optimkit._version import __version__
 from optimkit.core.problem import Problem
 from optimkit.core.result import Result, Status, StopReason
 from optimkit.core.solver import Solver
+from optimkit.solvers.auto import solve
 
 __all__ = [
     "Problem",
@@ -12,4 +13,5 @@ __all__ = [
     "Status",
     "StopReason",
     "__version__",
+    "solve",
 ]

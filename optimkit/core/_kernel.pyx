@@ -6,9 +6,6 @@ from libc.stdint cimport INT64_MAX, int64_t
 cdef class Kernel:
     """A resumable computation that runs without the GIL, a slice at a time."""
 
-    def __cinit__(self):
-        self.slice_work = 100_000
-
     def advance(self, int64_t work, int64_t steps=INT64_MAX):
         """Do about `work` ticks and at most `steps` steps; return the ticks spent."""
         self.work_left = work

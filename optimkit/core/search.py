@@ -114,6 +114,12 @@ class Search:
         """Report a proof that nothing beats the best offered: if there is none, infeasibility."""
         self.prove(self.best.verified(self.problem) if self.best else self.sign * math.inf)
 
+    def proved_best(self) -> bool:
+        """Whether the bound shows the best solution to be optimal."""
+        if self.best is None:
+            return False
+        return self.sign * self.best.verified(self.problem) <= self.sign * self.bound
+
     def drive(
         self, kernel: Kernel, report: Callable[[], None], steps: int = NO_STEP_LIMIT
     ) -> Task[None]:

@@ -13,16 +13,19 @@ Task: TypeAlias = Generator[None, None, T]
 
 NO_STEP_LIMIT = 2**62
 LONGEST_SLICE = 0.005
+FIRST_SLICE_WORK = 100_000
+MOST_SLICE_WORK = 100_000_000
 
 
 def advance_for(kernel: Kernel, seconds: float, steps: int = NO_STEP_LIMIT) -> None:
     """Run one slice, and size the kernel's next one to take about `seconds`."""
+    work = kernel.slice_work or FIRST_SLICE_WORK
     started = perf_counter()
-    spent = kernel.advance(kernel.slice_work, steps)
+    spent = kernel.advance(work, steps)
     taken = max(perf_counter() - started, 1e-7)
-    if spent >= kernel.slice_work or taken > seconds:
+    if spent >= work or taken > seconds:
         # Growth is capped, since a slice that paused early looks faster than it was.
-        kernel.slice_work = int(min(max(spent * seconds / taken, 1000), 2 * kernel.slice_work, 1e8))
+        kernel.slice_work = int(min(max(spent * seconds / taken, 1000), 2 * work, MOST_SLICE_WORK))
 
 
 def complete(kernel: Kernel) -> Task[None]:

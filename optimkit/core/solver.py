@@ -117,11 +117,7 @@ class Solver(ABC):
 
     def _check_problem(self, problem: Any) -> None:
         """Raise if the solver cannot take `problem`. Subclasses add limits of their own."""
-        if not isinstance(problem, Problem):
-            raise TypeError(
-                "expected a problem such as ok.MaxSAT(clauses), ok.MaxCut(edges) or ok.read(path), "
-                f"not {type(problem).__name__}"
-            )
+        check_is_problem(problem)
         if not isinstance(problem, self._problems):
             able = {
                 solver.__name__
@@ -149,6 +145,14 @@ class Solver(ABC):
             if getattr(self, field.name) != field.default
         )
         return f"{self._name}({', '.join(given)})"
+
+
+def check_is_problem(problem: Any) -> None:
+    if not isinstance(problem, Problem):
+        raise TypeError(
+            "expected a problem such as ok.MaxSAT(clauses), ok.MaxCut(edges) or ok.read(path), "
+            f"not {type(problem).__name__}"
+        )
 
 
 def _descendants(base: Any) -> Iterator[type[Solver]]:

@@ -1,0 +1,87 @@
+"""The instances on which every solver is held to the contract.
+
+Each problem class has a small instance, which brute force can solve, and a hard one, which no
+solver settles within a fraction of a second.
+"""
+
+from functools import cache
+
+import numpy as np
+
+import optimkit as ok
+
+
+def clauses(rng, n, m, k=3):
+    variables = [rng.choice(n, k, replace=False) + 1 for _ in range(m)]
+    return np.array(variables) * rng.choice([-1, 1], (m, k))
+
+
+def edges(rng, n, m):
+    """About m random edges, and a path through all the vertices."""
+    pairs = {tuple(sorted(rng.choice(n, 2, replace=False).tolist())) for _ in range(m)}
+    return sorted(pairs | {(v, v + 1) for v in range(n - 1)})
+
+
+def weighted(kind):
+    def build(rng, n):
+        soft, hard = clauses(rng, n, 8 * n), clauses(rng, n, n // 4)
+        return kind(soft, rng.integers(1, 10, len(soft)), hard=hard, n=n)
+
+    return build
+
+
+def ising(rng, n):
+    return ok.Ising(rng.normal(size=n), {pair: rng.normal() for pair in edges(rng, n, 4 * n)})
+
+
+def qubo(rng, n):
+    return ok.QUBO(rng.integers(-9, 10, (n, n)) * (rng.random((n, n)) < 8 / n))
+
+
+def polynomial(rng, n):
+    terms = {(v,): 1 for v in range(n)}
+    for _ in range(5 * n):
+        term = rng.choice(n, rng.integers(2, 5), replace=False)
+        terms[tuple(sorted(term.tolist()))] = int(rng.integers(-9, 10))
+    return ok.Polynomial(terms, domain="spin")
+
+
+def max_cut(rng, n):
+    return ok.MaxCut([(u, v, int(rng.integers(-3, 6))) for u, v in edges(rng, n, 4 * n)])
+
+
+#: Name: (builder, size of the small instance, size of the hard one).
+BUILDERS = {
+    "SAT": (lambda rng, n: ok.SAT(clauses(rng, n, 3 * n if n < 50 else 9 * n // 2), n=n), 10, 600),
+    "MaxSAT": (weighted(ok.MaxSAT), 10, 300),
+    "NAEMaxSAT": (weighted(ok.NAEMaxSAT), 10, 300),
+    "XORMaxSAT": (weighted(ok.XORMaxSAT), 10, 300),
+    "Ising": (ising, 10, 400),
+    "QUBO": (qubo, 10, 400),
+    "Polynomial": (polynomial, 10, 300),
+    "MaxCut": (max_cut, 10, 400),
+    "VertexCover": (lambda rng, n: ok.VertexCover(edges(rng, n, n * n // 8)), 10, 400),
+    "IndependentSet": (
+        lambda rng, n: ok.IndependentSet(edges(rng, n, n * n // 12), rng.integers(1, 9, n)),
+        10,
+        400,
+    ),
+    "MaxClique": (lambda rng, n: ok.MaxClique(edges(rng, n, n * n * 3 // 4)), 10, 300),
+}
+
+#: Solvers that refuse the hard instances, and the size that keeps them busy instead.
+LARGEST = {"Exhaustive": 40}
+
+
+@cache
+def build(name, n):
+    return BUILDERS[name][0](np.random.default_rng(n), n)
+
+
+def small(name):
+    return build(name, BUILDERS[name][1])
+
+
+def hard(name, solver):
+    size = LARGEST.get((solver._name, name), LARGEST.get(solver._name, BUILDERS[name][2]))
+    return build(name, size)
