@@ -1,0 +1,103 @@
+"""What the benchmark scripts share: the public instances, tables and the command line."""
+
+import argparse
+import csv
+import os
+import platform
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+import optimkit as ok
+
+
+def data_folder() -> Path:
+    if not os.environ.get("OPTIMKIT_DATA"):
+        sys.exit("Set OPTIMKIT_DATA to the folder of public instances, which holds known.csv.")
+    return Path(os.environ["OPTIMKIT_DATA"])
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A row of known.csv."""
+
+    file: str
+    kind: str
+    value: int | float | None
+    status: str
+
+    @property
+    def family(self) -> str:
+        return self.file.split("/")[0]
+
+    @property
+    def name(self) -> str:
+        name = self.file.split("/")[1]
+        for ending in ".gz", ".xz", ".bz2", ".txt", ".cnf", ".wcnf", ".tsp", ".atsp", ".sparse":
+            name = name.removesuffix(ending)
+        return name
+
+    @property
+    def path(self) -> Path:
+        return data_folder() / self.file
+
+    def read(self) -> ok.Problem:
+        return ok.read(self.path, getattr(ok, self.kind))
+
+
+def instances(*prefixes: str) -> list[Instance]:
+    """The instances whose path starts with one of `prefixes`."""
+    with open(data_folder() / "known.csv", newline="") as table:
+        return [
+            Instance(row["file"], row["problem"], _number(row["value"]), row["status"])
+            for row in csv.DictReader(table)
+            if row["file"].startswith(prefixes)
+        ]
+
+
+def _number(text: str) -> int | float | None:
+    if not text:
+        return None
+    return float(text) if "." in text else int(text)
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print a reStructuredText table, each row as soon as it is known."""
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    print(f".. csv-table:: {title}\n   :header: ", end="")
+    writer.writerow(header)
+    print()
+    for row in rows:
+        print("   ", end="")
+        writer.writerow(row)
+        sys.stdout.flush()
+    print()
+
+
+def machine(*peers: str) -> str:
+    """The hardware and the versions."""
+    processor = platform.processor() or platform.machine()
+    cpuinfo = Path("/proc/cpuinfo")
+    for line in cpuinfo.read_text().splitlines() if cpuinfo.exists() else ():
+        if line.startswith("model name"):
+            processor = line.partition(":")[2].strip()
+    packages = [f"{name} {version(name)}" for name in ("numpy", "scipy", *peers)]
+    return (
+        f"{processor}, {os.cpu_count()} cores, {platform.system()}; "
+        f"Python {platform.python_version()}, optimkit {ok.__version__}, {', '.join(packages)}."
+    )
+
+
+def main(sections: Mapping[str, Callable[[bool], None]], *peers: str) -> None:
+    """Run the sections named on the command line. Each is told whether to be quick."""
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    parser.add_argument("section", nargs="*", help=f"any of {', '.join(sections)}; default: all")
+    parser.add_argument("--quick", action="store_true", help="fewer instances and shorter runs")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.section) - set(sections):
+        parser.error(f"no such section: {', '.join(sorted(unknown))}")
+    print(f"Measured on: {machine(*peers)}\n")
+    for name in arguments.section or sections:
+        sections[name](arguments.quick)
