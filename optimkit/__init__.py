@@ -4,16 +4,35 @@ from optimkit._version import __version__
 from optimkit.core.problem import Problem
 from optimkit.core.result import Result, Status, StopReason
 from optimkit.core.solver import Solver
+from optimkit.problems.clauses import Clauses
+from optimkit.problems.graph import Graph
+from optimkit.problems.graph_problems import IndependentSet, MaxClique, MaxCut, VertexCover
+from optimkit.problems.polynomial import Polynomial
+from optimkit.problems.quadratic import QUBO, Ising
+from optimkit.problems.satisfiability import SAT, MaxSAT, NAEMaxSAT, XORMaxSAT
 from optimkit.problems.tsp import TSP
 from optimkit.solvers.auto import solve
 
 __all__ = [
+    "QUBO",
+    "SAT",
     "TSP",
+    "Clauses",
+    "Graph",
+    "IndependentSet",
+    "Ising",
+    "MaxClique",
+    "MaxCut",
+    "MaxSAT",
+    "NAEMaxSAT",
+    "Polynomial",
     "Problem",
     "Result",
     "Solver",
     "Status",
     "StopReason",
+    "VertexCover",
+    "XORMaxSAT",
     "__version__",
     "solve",
 ]

@@ -1,0 +1,290 @@
+"""Quadratic models over spins and over bits."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit.core.problem import Objective
+from optimkit.core.slices import Task
+from optimkit.problems._labels import Labels, as_labels, as_mapping, index_names
+from optimkit.problems._numbers import (
+    as_offset,
+    as_vector,
+    chunks,
+    merge_repeats,
+    run_starts,
+    weighted_sum,
+)
+from optimkit.problems._pairs import (
+    Entries,
+    ends_of_keys,
+    is_instance,
+    matrix_entries,
+    networkx_entries,
+    sort_pairs,
+    unpack_pairs,
+    values_at_ends,
+)
+from optimkit.problems._terms import TermsBuilder
+from optimkit.problems.boolean import BooleanProblem
+from optimkit.problems.energy import EnergyModel
+from optimkit.problems.graph import Graph
+
+if TYPE_CHECKING:
+    from scipy.sparse import coo_array
+
+
+class QuadraticProblem(BooleanProblem):
+    """A constant, and coefficients of products of two variables."""
+
+    #: Sorted rows (i, j) with i <= j. One repeats only if its sum might not fit in 64 bits.
+    pairs: NDArray[np.int32]
+    coefficients: NDArray[Any]
+    offset: Objective
+    _dtype = np.int8
+
+    def _store_entries(self, entries: Entries, offset: Objective) -> None:
+        n = len(entries.labels)
+        keys, values = sort_pairs(n, entries.rows, entries.cols, entries.values)
+        kept, values = merge_repeats(run_starts(keys), values)
+        pairs = unpack_pairs(keys if len(kept) == len(keys) else keys[kept])
+        offset = float(offset) if values.dtype.kind == "f" else offset
+        self._set(n=n, labels=entries.labels, pairs=pairs, coefficients=values, offset=offset)
+
+    def _pair_sum(self, values: NDArray[Any]) -> Objective:
+        first, second = values_at_ends(values, self.pairs)
+        return weighted_sum(self.coefficients, first * second)
+
+    def _matrix(self) -> "coo_array":
+        from scipy.sparse import coo_array
+
+        indices = self.pairs[:, 0], self.pairs[:, 1]
+        return coo_array((self.coefficients, indices), shape=(self.n, self.n), copy=True)
+
+
+class Ising(QuadraticProblem):
+    """Find spins of -1 or +1 with the least ``offset + sum h[i] s[i] + sum J[i, j] s[i] s[j]``.
+
+    The sign is dimod's: a negative coupling favours equal spins. Every entry given counts once,
+    so ``J[i, j]`` and ``J[j, i]`` add up. A solution is an int8 array.
+
+    Parameters
+    ----------
+    h : array_like, dict or None
+        The field on each spin, by index or by label. Spins that a dict leaves out have none.
+    J : dict, square array, sparse array, Graph, networkx graph or None
+        The couplings, such as ``{(u, v): value}``. An entry on the diagonal is a constant.
+    offset : int or float, default 0
+        A constant added to the energy.
+    labels : sequence, optional
+        All the spins, in order. By default keys that are integers from 0 up are indices, and
+        other keys are sorted.
+
+    Attributes
+    ----------
+    h : ndarray
+        The field on each spin.
+    pairs : ndarray of int32, shape (m, 2)
+        The indices ``i < j`` of the coupled spins, sorted.
+    coefficients : ndarray
+        The coupling of each pair.
+    offset : int or float
+        The constant, with the diagonal of `J` added.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> problem = ok.Ising({"a": 1}, {("a", "b"): -2})
+    >>> problem.evaluate({"a": -1, "b": -1})
+    -3
+    """
+
+    h: NDArray[Any]
+
+    def __init__(self, h: Any, J: Any, *, offset: Objective = 0, labels: Any = None) -> None:
+        fields = as_mapping("h", {} if h is None else h)
+        if fields is None:
+            h = as_vector("h", h)
+            fields = None if len(h) else {}
+        n = len(h) if fields is None else None
+        entries, where = _read_entries("J", {} if J is None else J, list(fields or ()), n, labels)
+        if fields is not None:
+            given = as_vector("h", list(fields.values()))
+            h = np.zeros(len(entries.labels), given.dtype)
+            h[where] = given
+        self._store(h, entries, offset)
+
+    @classmethod
+    def _from_indices(
+        cls,
+        n: int,
+        h: Any,
+        rows: Any,
+        cols: Any,
+        values: Any,
+        offset: Objective = 0,
+        labels: Labels | None = None,
+    ) -> Self:
+        """The model with the fields `h`, or none, and ``J[rows[k], cols[k]] += values[k]``."""
+        problem = cls.__new__(cls)
+        entries = Entries(
+            as_labels(labels, n), rows, cols, as_vector("J", values, len(rows), "row")
+        )
+        problem._store(np.zeros(n, np.int64) if h is None else as_vector("h", h), entries, offset)
+        return problem
+
+    def _store(self, h: NDArray[Any], entries: Entries, offset: Any) -> None:
+        if len(h) != (n := len(entries.labels)):
+            raise ValueError(f"h has length {len(h)}, but J has shape ({n}, {n})")
+        dtype = np.result_type(h, entries.values)
+        entries = entries._replace(values=entries.values.astype(dtype, copy=False))
+        self._store_entries(entries, as_offset(offset))
+        self._set(h=h.astype(dtype, copy=False))
+        if (diagonal := self.pairs[:, 0] == self.pairs[:, 1]).any():
+            self._set(
+                offset=self.offset + weighted_sum(self.coefficients[diagonal]),
+                pairs=self.pairs[~diagonal],
+                coefficients=self.coefficients[~diagonal],
+            )
+
+    @property
+    def J(self) -> "coo_array":
+        """The couplings, as a new upper-triangular SciPy sparse array."""
+        return self._matrix()
+
+    @property
+    def _has_spins(self) -> bool:
+        return True
+
+    def evaluate(self, solution: Any) -> Objective:
+        """Return the energy of the spins in `solution`."""
+        spins = self._as_solution(solution)
+        return self.offset + weighted_sum(self.h, spins) + self._pair_sum(spins)
+
+    def _plain_bound(self) -> Objective:
+        return self.offset - weighted_sum(np.abs(self.h)) - weighted_sum(np.abs(self.coefficients))
+
+    def _lower(self) -> Task[EnergyModel]:
+        m = len(self.pairs)
+        terms = TermsBuilder(self.n + m, self.n + 2 * m, self.h.dtype, parity=True)
+        offset = self.offset
+        for part in chunks(self.n):
+            terms.add_bits(part, -self.h[part])
+            offset += weighted_sum(self.h[part])
+            yield
+        symmetric = terms.count == 0
+        for part in chunks(m):
+            terms.add_table(2 * self.pairs[part], -self.coefficients[part])
+            offset += weighted_sum(self.coefficients[part])
+            yield
+        return EnergyModel(self.n, terms.build(), offset=offset, factor=2, symmetric=symmetric)
+
+    def __repr__(self) -> str:
+        return f"Ising(n={self.n}, couplings={len(self.pairs)})"
+
+
+class QUBO(QuadraticProblem):
+    """Find bits of 0 or 1 with the least ``offset + x @ Q @ x``.
+
+    A solution is an int8 array.
+
+    Parameters
+    ----------
+    Q : dict, square array, sparse array, Graph or networkx graph
+        The coefficients, such as ``{(u, v): value}``, symmetric or not. Every entry given counts
+        once, and the diagonal is the linear part.
+    offset : int or float, default 0
+        A constant added to the objective.
+    labels : sequence, optional
+        All the variables, in order. By default keys that are integers from 0 up are indices, and
+        other keys are sorted.
+
+    Attributes
+    ----------
+    pairs : ndarray of int32, shape (m, 2)
+        The indices ``i <= j`` of the products that have a coefficient, sorted.
+    coefficients : ndarray
+        The coefficient of each product.
+    offset : int or float
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> problem = ok.QUBO([[-1, 2], [1, -4]])
+    >>> problem.evaluate([0, 1]), problem.evaluate([1, 1])
+    (-4, -2)
+    """
+
+    def __init__(self, Q: Any, *, offset: Objective = 0, labels: Any = None) -> None:
+        self._store_entries(_read_entries("Q", Q, [], None, labels)[0], as_offset(offset))
+
+    @classmethod
+    def _from_indices(
+        cls,
+        n: int,
+        rows: Any,
+        cols: Any,
+        values: Any,
+        offset: Objective = 0,
+        labels: Labels | None = None,
+    ) -> Self:
+        """The model with ``Q[rows[k], cols[k]] += values[k]``."""
+        problem = cls.__new__(cls)
+        entries = Entries(
+            as_labels(labels, n), rows, cols, as_vector("Q", values, len(rows), "row")
+        )
+        problem._store_entries(entries, as_offset(offset))
+        return problem
+
+    @property
+    def Q(self) -> "coo_array":
+        """The coefficients, as a new upper-triangular SciPy sparse array."""
+        return self._matrix()
+
+    def evaluate(self, solution: Any) -> Objective:
+        """Return ``offset + x @ Q @ x`` for the bits in `solution`."""
+        return self.offset + self._pair_sum(self._as_solution(solution))
+
+    def _plain_bound(self) -> Objective:
+        return self.offset + weighted_sum(self.coefficients, self.coefficients < 0)
+
+    def _lower(self) -> Task[EnergyModel]:
+        m = len(self.pairs)
+        terms = TermsBuilder(m, 2 * m, self.coefficients.dtype, parity=False)
+        for part in chunks(m):
+            terms.add_pairs(2 * self.pairs[part], self.coefficients[part])
+            yield
+        return EnergyModel(self.n, terms.build(), offset=self.offset)
+
+    def __repr__(self) -> str:
+        return f"QUBO(n={self.n}, terms={len(self.pairs)})"
+
+
+def _read_entries(
+    name: str, matrix: Any, others: list[Any], n: int | None, labels: Any
+) -> tuple[Entries, NDArray[np.int32]]:
+    """Read `matrix` in any of its forms. Also return the indices of the variables in `others`."""
+    if (mapping := as_mapping(name, matrix)) is not None:
+        return _read_mapping(name, mapping, others, n, labels)
+    if isinstance(matrix, Graph):
+        names = matrix.labels if labels is None else as_labels(labels, matrix.n)
+        entries = Entries(names, matrix.edges[:, 0], matrix.edges[:, 1], matrix.weights)
+    elif is_instance(matrix, "networkx", "Graph"):
+        entries = networkx_entries(matrix, labels)
+    else:
+        entries = matrix_entries(name, matrix, labels)
+    if not others:
+        return entries, np.zeros(0, np.int32)
+    return entries, index_names("h: variable", others, labels=entries.labels)[0]
+
+
+def _read_mapping(
+    name: str, mapping: Mapping[Any, Any], others: list[Any], n: int | None, labels: Any
+) -> tuple[Entries, NDArray[np.int32]]:
+    values = as_vector(name, list(mapping.values()))
+    names = others + ends_of_keys(name, mapping)
+    indices, labels = index_names(f"{name}: variable", names, n, labels)
+    ends = indices[len(others) :]
+    return Entries(labels, ends[::2], ends[1::2], values), indices[: len(others)]
