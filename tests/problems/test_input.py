@@ -1,0 +1,79 @@
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+import optimkit as ok
+from optimkit.core.slices import finish
+
+TRIANGLE = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("build", "message"),
+    [
+        (lambda: ok.SAT([[1, 0]]), "literal 0"),
+        (lambda: ok.SAT([[1.5]]), "integers"),
+        (lambda: ok.SAT([1, 2]), "list of literals"),
+        (lambda: ok.SAT([[3]], n=2), "n is 2"),
+        (lambda: ok.MaxSAT([[1]], [-1]), "negative"),
+        (lambda: ok.MaxSAT([[1]], [1, 2]), "length 1"),
+        (lambda: ok.MaxSAT([[1], [2]], [2**63, 1]), "under 2"),
+        (lambda: ok.QUBO([[np.nan]]), "NaN"),
+        (lambda: ok.QUBO([[1, 2], [3]]), "ragged"),
+        (lambda: ok.QUBO(np.full((2, 2), 1e308)), "overflow"),
+        (lambda: ok.Ising([1, 2], np.eye(3)), "h has length 2"),
+        (lambda: ok.Ising([1], None)._as_solution([10], "initial"), r"initial\[0\] is 10"),
+        (lambda: ok.MaxCut([("a", "b")]).evaluate({"a": 1}), "no value for 'b'"),
+        (lambda: ok.Graph(np.array(TRIANGLE)), "from_edges.*from_adjacency"),
+        (lambda: ok.Graph(TRIANGLE), "from_edges.*from_adjacency"),
+        (lambda: ok.Graph([(0, 5)], n=3), "out of range"),
+        (lambda: ok.Graph.from_adjacency([[0, 1], [2, 0]]), "symmetric"),
+        (lambda: finish(ok.MaxClique([(0, 50_000)])._lower()), "complement"),
+    ],
+)
+def test_bad_input_names_the_cause(build, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        build()
+
+
+def test_forms_of_a_graph_are_equal():
+    edges = [(2, 1, 5), (0, 1, 3), (3, 0, 4), (3, 2, 1)]
+    graph, network = ok.Graph(edges), nx.Graph()
+    network.add_weighted_edges_from(edges)
+    assert graph.edges.tolist() == [[0, 1], [0, 3], [1, 2], [2, 3]]
+    assert graph.weights.tolist() == [3, 4, 5, 1]
+    matrix = nx.to_scipy_sparse_array(network, nodelist=range(4))
+    forms = [set(edges), iter(edges), network, matrix, sparse.triu(matrix), pd.DataFrame(edges)]
+    forms += [np.array(edges, dtype, order="F")[::-1] for dtype in (">i4", "u8", "O", "f4")]
+    forms += [{(u, v): w for u, v, w in edges}, nx.to_dict_of_dicts(network)]
+    assert all(ok.Graph(form) == graph for form in forms)
+    assert ok.Graph.from_adjacency(nx.to_pandas_adjacency(network)) == graph
+
+
+def test_labels():
+    assert ok.Graph([(1, 3)]).labels == range(4)
+    assert ok.Graph(nx.Graph([(3, 1)])).labels == (1, 3)
+    assert ok.Graph([(10**12, 0)]).labels == (0, 10**12)
+    assert ok.Graph([("a", 1), (1, (2, 3))]).labels == ("a", 1, (2, 3))
+    assert ok.VertexCover([("a", "b")], pd.Series({"b": 2, "a": 7})).weights.tolist() == [7, 2]
+
+
+def test_order_of_entries_does_not_matter():
+    items = [(("a", "b"), 0.1), (("b", "a"), 0.2), (("c", "a"), 0.3), (("b", "b"), 1.0)]
+    for kind in (ok.QUBO, ok.Polynomial, ok.MaxCut, lambda J: ok.Ising(None, J)):
+        assert kind(dict(items)) == kind(dict(items[::-1]))
+
+
+def test_inputs_are_copied():
+    clauses, weights = np.array([[1, 2]], np.int32), np.array([3])
+    problem = ok.MaxSAT(clauses, weights)
+    clauses[0, 0] = weights[0] = 2
+    assert problem == ok.MaxSAT([[1, 2]], [3])
+
+
+def test_clauses_are_a_sequence():
+    rows = [(1, -2), (), (3, 3, 1)]
+    clauses = ok.Clauses(rows)
+    assert (list(clauses), clauses[-1], list(clauses[::-2])) == (rows, rows[-1], rows[::-2])
