@@ -41,8 +41,8 @@ def as_array(name: str, values: Any) -> NDArray[Any]:
     except ValueError:
         raise ValueError(f"{name} is ragged: its rows differ in length") from None
     # NumPy turns a mix of signed and unsigned 64-bit integers into floats.
-    if array.dtype.kind == "f" and array.size and np.abs(array).max() >= 2.0**15:
-        return np.array(items, dtype=object) if _all_integers(items) else array
+    if array.dtype.kind == "f" and _all_integers(items):
+        return np.array(items, dtype=object)
     return array
 
 

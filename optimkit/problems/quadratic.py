@@ -21,6 +21,7 @@ from optimkit.problems._pairs import (
     Entries,
     ends_of_keys,
     is_instance,
+    is_sparse,
     matrix_entries,
     networkx_entries,
     sort_pairs,
@@ -266,7 +267,8 @@ def _read_entries(
     name: str, matrix: Any, others: list[Any], n: int | None, labels: Any
 ) -> tuple[Entries, NDArray[np.int32]]:
     """Read `matrix` in any of its forms. Also return the indices of the variables in `others`."""
-    if (mapping := as_mapping(name, matrix)) is not None:
+    # A sparse array in DOK format is a dict too, but it knows its size.
+    if not is_sparse(matrix) and (mapping := as_mapping(name, matrix)) is not None:
         return _read_mapping(name, mapping, others, n, labels)
     if isinstance(matrix, Graph):
         names = matrix.labels if labels is None else as_labels(labels, matrix.n)

@@ -77,3 +77,13 @@ def test_clauses_are_a_sequence():
     rows = [(1, -2), (), (3, 3, 1)]
     clauses = ok.Clauses(rows)
     assert (list(clauses), clauses[-1], list(clauses[::-2])) == (rows, rows[-1], rows[::-2])
+
+
+@pytest.mark.parametrize("form", ["dok", "lil", "csc", "dia"])
+def test_sparse_formats_keep_their_size(form):
+    matrix = np.diag([1, 2, 0])
+    assert ok.QUBO(sparse.coo_array(matrix).asformat(form)) == ok.QUBO(matrix)
+
+
+def test_mixed_integer_types_stay_integers():
+    assert ok.MaxSAT([[1], [2]], [np.uint64(3), np.int64(1)]).weights.dtype == np.int64
