@@ -4,6 +4,8 @@ from optimkit._version import __version__
 from optimkit.core.problem import Problem
 from optimkit.core.result import Result, Status, StopReason
 from optimkit.core.solver import Solver
+from optimkit.io.errors import FormatError
+from optimkit.io.reading import read, read_tour
 from optimkit.problems.clauses import Clauses
 from optimkit.problems.graph import Graph
 from optimkit.problems.graph_problems import IndependentSet, MaxClique, MaxCut, VertexCover
@@ -18,6 +20,7 @@ __all__ = [
     "SAT",
     "TSP",
     "Clauses",
+    "FormatError",
     "Graph",
     "IndependentSet",
     "Ising",
@@ -34,5 +37,7 @@ __all__ = [
     "VertexCover",
     "XORMaxSAT",
     "__version__",
+    "read",
+    "read_tour",
     "solve",
 ]

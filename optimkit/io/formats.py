@@ -1,0 +1,59 @@
+"""The table of file formats."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from optimkit.io import clauses, graphs, quadratic, tsplib
+from optimkit.io.kinds import CLAUSE_KINDS, GRAPH_KINDS, QUADRATIC_KINDS
+from optimkit.io.source import Source
+from optimkit.problems.quadratic import QUBO
+from optimkit.problems.satisfiability import SAT, MaxSAT
+from optimkit.problems.tsp import TSP
+
+
+@dataclass(frozen=True)
+class Format:
+    """A file format, and the classes that it can be read as."""
+
+    read: Callable[[Source, Any], Any]
+    kinds: tuple[type, ...]
+    #: The class that a file stands for unless the caller or the file itself names one.
+    default: type | None = None
+    suffixes: tuple[str, ...] = ()
+
+
+FORMATS = {
+    "cnf": Format(clauses.read_cnf, CLAUSE_KINDS, SAT, (".cnf",)),
+    "wcnf": Format(clauses.read_wcnf, CLAUSE_KINDS, MaxSAT, (".wcnf",)),
+    "ksat": Format(clauses.read_ksat, CLAUSE_KINDS, MaxSAT),
+    "pairs": Format(clauses.read_pairs, CLAUSE_KINDS),
+    "dimacs": Format(graphs.read_dimacs, GRAPH_KINDS, None, (".clq", ".col", ".mis", ".dimacs")),
+    "pace": Format(graphs.read_dimacs, GRAPH_KINDS, None, (".gr",)),
+    "metis": Format(graphs.read_metis, GRAPH_KINDS, None, (".graph", ".metis")),
+    "edgelist": Format(graphs.read_edge_list, GRAPH_KINDS, None, (".edgelist", ".edges", ".snap")),
+    "gset": Format(
+        quadratic.read_gset, GRAPH_KINDS + QUADRATIC_KINDS, None, (".gset", ".mc", ".sparse")
+    ),
+    "coo": Format(quadratic.read_coo, QUADRATIC_KINDS, None, (".coo",)),
+    "qbsolv": Format(quadratic.read_qbsolv, (QUBO,), QUBO, (".qubo",)),
+    "mtx": Format(quadratic.read_matrix_market, (*GRAPH_KINDS, QUBO, TSP), None, (".mtx",)),
+    "tsplib": Format(tsplib.read_tsplib, (TSP,), TSP, (".tsp", ".atsp")),
+    "matrix": Format(tsplib.read_matrix, (TSP,), TSP),
+    "tour": Format(tsplib.read_tour, (), None, (".tour",)),
+}
+#: Other names that users know formats by.
+_ALIASES = {"biqmac": "gset", "rudy": "gset", "matrixmarket": "mtx"}
+
+
+def format_of_suffix(suffix: str) -> str | None:
+    return next((name for name, known in FORMATS.items() if suffix in known.suffixes), None)
+
+
+def format_named(name: Any) -> str:
+    """The key in FORMATS for a format's name or suffix, in any letter case."""
+    word = str(name).lower().lstrip(".")
+    key = word if word in FORMATS else _ALIASES.get(word) or format_of_suffix(f".{word}")
+    if key is None:
+        raise ValueError(f"format must be one of {', '.join(map(repr, FORMATS))}, not {name!r}")
+    return key
