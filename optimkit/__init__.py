@@ -14,12 +14,17 @@ from optimkit.problems.quadratic import QUBO, Ising
 from optimkit.problems.satisfiability import SAT, MaxSAT, NAEMaxSAT, XORMaxSAT
 from optimkit.problems.tsp import TSP
 from optimkit.solvers.auto import solve
+from optimkit.solvers.exhaustive.exhaustive import Exhaustive
+from optimkit.solvers.monte_carlo.annealing import SimulatedAnnealing
+from optimkit.solvers.monte_carlo.borealis import Borealis, ParallelTempering
 
 __all__ = [
     "QUBO",
     "SAT",
     "TSP",
+    "Borealis",
     "Clauses",
+    "Exhaustive",
     "FormatError",
     "Graph",
     "IndependentSet",
@@ -28,9 +33,11 @@ __all__ = [
     "MaxCut",
     "MaxSAT",
     "NAEMaxSAT",
+    "ParallelTempering",
     "Polynomial",
     "Problem",
     "Result",
+    "SimulatedAnnealing",
     "Solver",
     "Status",
     "StopReason",

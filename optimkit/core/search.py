@@ -24,15 +24,16 @@ class Found:
     claimed: Objective
     clock: float
     step: int
-    _objective: Objective | None = None
+    #: The value of ``evaluate``, once it is known.
+    exact: Objective | None = None
 
     def verified(self, problem: Problem) -> Objective:
         """The objective by the problem's own plain code, which also checks feasibility."""
-        if self._objective is None:
+        if self.exact is None:
             if not problem.is_feasible(self.solution):
                 raise RuntimeError("the solver reported an infeasible solution: this is a bug")
-            self._objective = problem.evaluate(self.solution)
-        return self._objective
+            self.exact = problem.evaluate(self.solution)
+        return self.exact
 
 
 class Search:
@@ -102,8 +103,13 @@ class Search:
             if not self.problem.is_feasible(solution):
                 return
             objective = exact = self.problem.evaluate(solution)
-        if self.improves(objective):
-            self.best = Found(solution, objective, perf_counter(), self.steps, exact)
+        if not self.improves(objective):
+            return
+        found, best = Found(solution, objective, perf_counter(), self.steps, exact), self.best
+        if best and best.exact is not None and _may_be_rounding(objective, best.exact):
+            better = self.sign * found.verified(self.problem) < self.sign * best.exact
+            found = found if better else best
+        self.best = found
 
     def prove(self, bound: Objective) -> None:
         """Report a proof that no solution of the whole problem is better than `bound`."""
@@ -149,8 +155,11 @@ class Search:
             return True
         if self.best is None:
             return False
-        goal = self.sign * self.goal
-        claimed = self.sign * self.best.claimed
-        if isinstance(claimed, float):
-            claimed -= 1e-6 * abs(claimed)
-        return claimed <= goal and self.sign * self.best.verified(self.problem) <= goal
+        goal, claimed = self.goal, self.best.claimed
+        if self.sign * claimed > self.sign * goal and not _may_be_rounding(claimed, goal):
+            return False
+        return self.sign * self.best.verified(self.problem) <= self.sign * goal
+
+
+def _may_be_rounding(claimed: Objective, other: Objective) -> bool:
+    return isinstance(claimed, float) and math.isclose(claimed, other, rel_tol=1e-6)

@@ -6,9 +6,10 @@ from typing import Any
 from optimkit.core.problem import Problem
 from optimkit.core.result import Result
 from optimkit.core.solver import Solver, check_is_problem
+from optimkit.solvers.auto.boolean import _BooleanStrategy
 
 #: The first strategy that takes a problem solves it.
-STRATEGIES: tuple[Solver, ...] = ()
+STRATEGIES: tuple[Solver, ...] = (_BooleanStrategy(),)
 
 
 def solve(

@@ -1,0 +1,1 @@
+"""Monte Carlo solvers for any Boolean problem."""

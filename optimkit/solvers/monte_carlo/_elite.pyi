@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit.core.slices import Task
+
+from ._fields import FieldModel
+
+class Elite:
+    found: bool
+    merges: int
+    merge_gains: int
+    def __init__(self, model: FieldModel) -> None: ...
+    def set_goal(self, energy: int) -> None: ...
+    def best(self) -> tuple[NDArray[np.uint8], int]: ...
+    def adopt(self, bits: NDArray[np.uint8]) -> Task[None]: ...
+    def merge(self, bits: NDArray[np.uint8]) -> Task[None]: ...

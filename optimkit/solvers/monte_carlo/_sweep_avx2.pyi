@@ -1,0 +1,3 @@
+from ._replicas import Replicas
+
+class LaneReplicas(Replicas): ...

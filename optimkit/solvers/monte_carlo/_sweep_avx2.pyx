@@ -1,0 +1,3 @@
+"""The lane kernel for AVX2."""
+
+include "_sweep.pxi"

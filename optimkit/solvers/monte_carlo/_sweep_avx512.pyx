@@ -1,0 +1,3 @@
+"""The lane kernel for AVX-512."""
+
+include "_sweep.pxi"

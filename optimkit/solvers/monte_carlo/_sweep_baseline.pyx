@@ -1,0 +1,3 @@
+"""The lane kernel for every processor: 16-byte vectors with GCC and Clang."""
+
+include "_sweep.pxi"
