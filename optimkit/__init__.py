@@ -6,6 +6,7 @@ from optimkit.core.result import Result, Status, StopReason
 from optimkit.core.solver import Solver
 from optimkit.io.errors import FormatError
 from optimkit.io.reading import read, read_tour
+from optimkit.io.writing import write, write_tour
 from optimkit.problems.clauses import Clauses
 from optimkit.problems.graph import Graph
 from optimkit.problems.graph_problems import IndependentSet, MaxClique, MaxCut, VertexCover
@@ -47,4 +48,6 @@ __all__ = [
     "read",
     "read_tour",
     "solve",
+    "write",
+    "write_tour",
 ]

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit.io._scan import HUGE, INTEGER, REAL
+from optimkit.io.errors import quoted
 from optimkit.io.source import Source
 from optimkit.io.tokens import Tokens, Where
 from optimkit.problems.clauses import Clauses
@@ -16,7 +17,7 @@ COMMENTS = b"c#"
 
 def read_cnf(source: Source, kind: Any) -> Any:
     """Read DIMACS CNF."""
-    header, body, closed = _split(source)
+    header, body, closed = _split(source, "cnf")
     declared = header.header("'p cnf variables clauses'", 4, skip=2) if len(header) else None
     literals = body.integers(slice(None), "a literal")
     ends = np.flatnonzero(literals == 0)
@@ -34,7 +35,7 @@ def read_cnf(source: Source, kind: Any) -> Any:
 
 def read_wcnf(source: Source, kind: Any) -> Any:
     """Read WCNF: with a ``p`` line, which may give the weight of hard clauses, or with ``h``."""
-    header, body, closed = _split(source)
+    header, body, closed = _split(source, "wcnf")
     declared = top = None
     if len(header):
         layout = "'p wcnf variables clauses [top]'"
@@ -93,10 +94,12 @@ def _read_fixed_length(
     return kind(Clauses.from_arrays(body.starts, literals), n=n)
 
 
-def _split(source: Source) -> tuple[Tokens, Tokens, bool]:
+def _split(source: Source, dialect: str) -> tuple[Tokens, Tokens, bool]:
     """The ``p`` line if there is one, the clauses, and whether SATLIB's trailer closes them."""
     tokens = source.tokens(COMMENTS)
     first = int(tokens[:1].opens_with("p").sum())
+    if first and tokens.widths[0] > 1 and tokens.word(1).lower() != dialect:
+        raise tokens.error(f"expected 'p {dialect}', found {quoted('p ' + tokens.word(1))}", 0)
     for stop in range(max(len(tokens) - 2, first), len(tokens)):
         trailer = tokens[stop:]
         if [trailer.word(i) for i in range(min(len(trailer.types), 3))] in (["%"], ["%", "0"]):

@@ -53,22 +53,16 @@ def detect(source: Source, kind: Any) -> str:
         return named
     if declared_vartype(source):
         return "coo"
-    if "kind" in source.note and (name := _from_note(source, head)):
-        return name
     if any(b"," in line or b";" in line for line in head[-3:]):
         return "csv"
+    if {"kind", "count"} <= source.note.keys():
+        # optimkit gives a count to the formats that have no header.
+        return "wcnf" if source.note["kind"].endswith("SAT") else "edgelist"
     if name := _from_shape(source, kind, named):
         return name
     raise source.error(
         "cannot tell the file's format; pass format= one of " + ", ".join(map(repr, FORMATS))
     )
-
-
-def _from_note(source: Source, head: list[bytes]) -> str | None:
-    """The format of a file with no header, which optimkit wrote and gave a count."""
-    if "count" not in source.note:
-        return None
-    return "wcnf" if source.note["kind"].endswith("SAT") else "edgelist"
 
 
 def _from_shape(source: Source, kind: Any, named: str | None) -> str | None:
@@ -128,7 +122,7 @@ def _graph_format(source: Source, tokens: Tokens, kind: Any, named: str | None) 
     usual = widths[1:-1] if len(body) > 1 else widths[1:]
     if _is_metis(tokens):
         return "metis"
-    if widths[0] == 2 and (usual == 3).mean() > 0.9 if len(usual) else False:
+    if widths[0] == 2 and np.count_nonzero(usual == 3) > 0.9 * len(usual):
         return "gset"
     if widths[0] == 2 and (usual == 2).all():
         n, m = tokens.values[:2].tolist()

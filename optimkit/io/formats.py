@@ -1,11 +1,11 @@
 """The table of file formats."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from optimkit.io import clauses, graphs, quadratic, tsplib
-from optimkit.io.kinds import CLAUSE_KINDS, GRAPH_KINDS, QUADRATIC_KINDS
+from optimkit.io import clauses, graphs, native, quadratic, tables, tsplib, writers
+from optimkit.io.kinds import CLAUSE_KINDS, GRAPH_KINDS, KINDS, QUADRATIC_KINDS
 from optimkit.io.source import Source
 from optimkit.problems.quadratic import QUBO
 from optimkit.problems.satisfiability import SAT, MaxSAT
@@ -17,37 +17,57 @@ class Format:
     """A file format, and the classes that it can be read as."""
 
     read: Callable[[Source, Any], Any]
+    write: Callable[[Any], Iterator[str]] | None
     kinds: tuple[type, ...]
     #: The class that a file stands for unless the caller or the file itself names one.
     default: type | None = None
-    suffixes: tuple[str, ...] = ()
+    suffixes: str = ""
 
 
 FORMATS = {
-    "cnf": Format(clauses.read_cnf, CLAUSE_KINDS, SAT, (".cnf",)),
-    "wcnf": Format(clauses.read_wcnf, CLAUSE_KINDS, MaxSAT, (".wcnf",)),
-    "ksat": Format(clauses.read_ksat, CLAUSE_KINDS, MaxSAT),
-    "pairs": Format(clauses.read_pairs, CLAUSE_KINDS),
-    "dimacs": Format(graphs.read_dimacs, GRAPH_KINDS, None, (".clq", ".col", ".mis", ".dimacs")),
-    "pace": Format(graphs.read_dimacs, GRAPH_KINDS, None, (".gr",)),
-    "metis": Format(graphs.read_metis, GRAPH_KINDS, None, (".graph", ".metis")),
-    "edgelist": Format(graphs.read_edge_list, GRAPH_KINDS, None, (".edgelist", ".edges", ".snap")),
-    "gset": Format(
-        quadratic.read_gset, GRAPH_KINDS + QUADRATIC_KINDS, None, (".gset", ".mc", ".sparse")
+    "cnf": Format(clauses.read_cnf, writers.write_cnf, CLAUSE_KINDS, SAT, ".cnf"),
+    "wcnf": Format(clauses.read_wcnf, writers.write_wcnf, CLAUSE_KINDS, MaxSAT, ".wcnf"),
+    "wcnf2022": Format(clauses.read_wcnf, writers.write_wcnf2022, CLAUSE_KINDS, MaxSAT),
+    "ksat": Format(clauses.read_ksat, None, CLAUSE_KINDS, MaxSAT),
+    "pairs": Format(clauses.read_pairs, None, CLAUSE_KINDS),
+    "dimacs": Format(
+        graphs.read_dimacs, writers.write_dimacs, GRAPH_KINDS, None, ".clq .col .mis .dimacs"
     ),
-    "coo": Format(quadratic.read_coo, QUADRATIC_KINDS, None, (".coo",)),
-    "qbsolv": Format(quadratic.read_qbsolv, (QUBO,), QUBO, (".qubo",)),
-    "mtx": Format(quadratic.read_matrix_market, (*GRAPH_KINDS, QUBO, TSP), None, (".mtx",)),
-    "tsplib": Format(tsplib.read_tsplib, (TSP,), TSP, (".tsp", ".atsp")),
-    "matrix": Format(tsplib.read_matrix, (TSP,), TSP),
-    "tour": Format(tsplib.read_tour, (), None, (".tour",)),
+    "pace": Format(graphs.read_dimacs, writers.write_pace, GRAPH_KINDS, None, ".gr"),
+    "metis": Format(graphs.read_metis, writers.write_metis, GRAPH_KINDS, None, ".graph .metis"),
+    "edgelist": Format(
+        graphs.read_edge_list, writers.write_edge_list, GRAPH_KINDS, None, ".edgelist .edges .snap"
+    ),
+    "gset": Format(
+        quadratic.read_gset,
+        writers.write_gset,
+        GRAPH_KINDS + QUADRATIC_KINDS,
+        None,
+        ".gset .mc .sparse",
+    ),
+    "coo": Format(quadratic.read_coo, writers.write_coo, QUADRATIC_KINDS, None, ".coo"),
+    "qbsolv": Format(quadratic.read_qbsolv, writers.write_qbsolv, (QUBO,), QUBO, ".qubo"),
+    "mtx": Format(
+        quadratic.read_matrix_market,
+        writers.write_matrix_market,
+        (*GRAPH_KINDS, QUBO, TSP),
+        None,
+        ".mtx",
+    ),
+    "tsplib": Format(tsplib.read_tsplib, writers.write_tsplib, (TSP,), TSP, ".tsp .atsp"),
+    "matrix": Format(tsplib.read_matrix, writers.write_matrix, (TSP,), TSP),
+    "csv": Format(tables.read_table, writers.write_table, (TSP, *GRAPH_KINDS), TSP, ".csv"),
+    "points": Format(tables.read_points, None, (TSP,), TSP),
+    "distances": Format(tables.read_distances, None, (TSP,), TSP),
+    "tour": Format(tsplib.read_tour, None, (), None, ".tour"),
+    "json": Format(native.read_json, native.write_json, tuple(KINDS.values()), None, ".json"),
 }
 #: Other names that users know formats by.
-_ALIASES = {"biqmac": "gset", "rudy": "gset", "matrixmarket": "mtx"}
+_ALIASES = {"biqmac": "gset", "rudy": "gset", "matrixmarket": "mtx", "tsv": "csv"}
 
 
 def format_of_suffix(suffix: str) -> str | None:
-    return next((name for name, known in FORMATS.items() if suffix in known.suffixes), None)
+    return next((name for name, known in FORMATS.items() if suffix in known.suffixes.split()), None)
 
 
 def format_named(name: Any) -> str:

@@ -38,6 +38,7 @@ def edge_weights(tokens: Tokens, table: NDArray[np.int64]) -> NDArray[Any] | Non
 def read_dimacs(source: Source, kind: Any) -> Any:
     """Read ``p edge n m``, and then ``e u v [w]`` or bare ``u v [w]``, and ``n v w``."""
     tokens = source.tokens(b"c#%")
+    tokens.require(tokens[:1].opens_with("p"), slice(1), "the header 'p edge vertices edges'")
     n, m = tokens.header("'p edge vertices edges'", 4, skip=2)
     source.check_size(n, tokens.line_of(0))
     body = tokens[1:]

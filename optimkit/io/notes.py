@@ -22,7 +22,7 @@ from optimkit.problems.tsp_metrics import METRICS
 VERSION = 1
 _WIDTH = 80
 _LINE = re.compile(
-    rb"^[ \t]*(?:[c#%]|comment[ \t]*:)[ \t]*optimkit:(\d{1,9})[ \t]+([^\s;]+?)[,;\s]*?$",
+    rb"^[ \t]*(?:[c#%]|comment[ \t]*:)[ \t]*optimkit:(\d{1,9})[ \t]+([^\s;]{1,99}?)[,; \t]*$",
     re.IGNORECASE | re.MULTILINE,
 )
 #: The JSON types that each field may have.
@@ -98,16 +98,21 @@ def checked_fields(source: Source, fields: Any) -> dict[str, Any]:
 
 
 def note_of(problem: Any, **fields: Any) -> dict[str, Any]:
-    """`fields`, and those of a problem's labels, offset and ends that are not the default."""
+    """`fields`, and those of a problem's labels, offset and route that are not the default."""
     usual = range(1, problem.n + 1) if hasattr(problem, "clauses") else range(problem.n)
     if problem.labels != usual:
         fields["labels"] = _labels_to_json(problem.labels)
     if getattr(problem, "offset", 0):
         fields["offset"] = problem.offset
     if isinstance(problem, TSP):
-        ends = {"closed": None if problem.closed else False, "start": problem.start}
-        ends["end"] = problem.end
-        fields |= {name: value for name, value in ends.items() if value is not None}
+        route = {
+            "metric": problem.metric,
+            "closed": None if problem.closed else False,
+            "start": problem.start,
+            "end": problem.end,
+            "fixed_edges": problem.fixed_edges.tolist() or None,
+        }
+        fields |= {name: value for name, value in route.items() if value is not None}
     return fields
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit.io.graphs import COMMENTS, edge_weights, graph_of, graph_problem
+from optimkit.io.notes import noted_tsp
 from optimkit.io.source import Source
 from optimkit.problems._edges import edges_of_adjacency
 from optimkit.problems._labels import as_labels
@@ -91,7 +92,7 @@ def read_matrix_market(source: Source, kind: Any) -> Any:
     if kind is TSP:
         matrix = np.empty((n, n), values.dtype)
         matrix[ends[:, 0], ends[:, 1]] = values
-        return TSP(matrix)
+        return noted_tsp(source, matrix, None)
     if kind is QUBO:
         return _model(source, QUBO, n, ends, values)
     kept = slice(None) if is_sparse else values != 0

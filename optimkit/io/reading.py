@@ -98,7 +98,9 @@ def read(  # type: ignore[misc]
     opened.metric = None if metric is None else metric_name(metric)
     opened.max_n = None if max_n is None else check_count("max_n", max_n)
     opened.note = read_note(opened)
-    format = format or detect(opened, kind)
+    # DIMACS names a family, whose members announce themselves.
+    if format is None or (format == "dimacs" and kind not in GRAPH_KINDS):
+        format = detect(opened, kind)
     kind = _choose_kind(opened, format, kind)
     try:
         problem = FORMATS[format].read(opened, kind)

@@ -48,7 +48,7 @@ class Source:
         for number, line in enumerate(map(bytes.strip, io.BytesIO(self.text)), 1):
             if line and not line.startswith(b"#"):
                 break
-            if match := re.search(pattern, line, re.IGNORECASE):
+            if b"optimkit:" not in line and (match := re.search(pattern, line, re.IGNORECASE)):
                 return match[1], number
         return None
 

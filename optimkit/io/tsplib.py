@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.io._scan import WORD
+from optimkit.io._scan import REAL, WORD
 from optimkit.io.errors import quoted
 from optimkit.io.notes import noted_tsp
 from optimkit.io.source import Source
@@ -133,6 +133,8 @@ def read_matrix(source: Source, kind: Any) -> Any:
 
 def full_matrix(tokens: Tokens, where: NDArray[np.int64]) -> NDArray[Any]:
     """The distances at a square array of positions. The diagonal may hold anything."""
+    if len(where) == 1 and tokens.types[0] == REAL:
+        return np.zeros((1, 1))
     off_diagonal = ~np.eye(len(where), dtype=bool)
     distances = tokens.numbers(where[off_diagonal], "a distance", infinite=True)
     matrix = np.zeros(where.shape, distances.dtype)

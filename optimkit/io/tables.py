@@ -1,0 +1,295 @@
+"""What a table means: coordinates, a matrix of distances, or a list of edges."""
+
+import re
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit.io.cells import Cells, is_number
+from optimkit.io.errors import quoted
+from optimkit.io.graphs import graph_of, graph_problem
+from optimkit.io.kinds import GRAPH_KINDS, listed
+from optimkit.io.notes import noted_tsp
+from optimkit.io.source import Source
+from optimkit.io.tsplib import full_matrix
+from optimkit.problems._labels import sorted_labels
+from optimkit.problems.tsp import TSP
+
+#: What a column holds, by the first word of its heading.
+_ROLES = {
+    word: role
+    for role, words in {
+        "x": "x xcoord easting",
+        "y": "y ycoord northing",
+        "z": "z zcoord",
+        "latitude": "lat latitude",
+        "longitude": "lon lng long longitude",
+        "name": "name label city town place location site stop",
+        "id": "id index no node",
+        "from": "from source src origin",
+        "to": "to target dst destination",
+        "weight": "weight w value cost distance",
+    }.items()
+    for word in words.split()
+}
+
+
+def read_table(source: Source, kind: Any) -> Any:
+    """Read a table as what its headings, or else its shape, show it to be."""
+    headings, body = _split(source)
+    roles = [_role(heading) for heading in headings]
+    if kind is not TSP:
+        return _read_edges(source, kind, roles, body)
+    if "from" in roles and "to" in roles:
+        raise source.error(
+            f"the table lists edges: pass kind= {listed(GRAPH_KINDS)}; "
+            "a TSP needs coordinates or a square matrix"
+        )
+    if _holds_distances(headings, roles, body):
+        return _read_distances(source, headings, body)
+    return _read_points(source, roles, body)
+
+
+def read_points(source: Source, kind: Any) -> Any:
+    """Read a table as coordinates."""
+    headings, body = _split(source)
+    return _read_points(source, [_role(heading) for heading in headings], body)
+
+
+def read_distances(source: Source, kind: Any) -> Any:
+    """Read a table as a matrix."""
+    return _read_distances(source, *_split(source))
+
+
+def cell_names(labels: Sequence[Hashable]) -> list[str]:
+    """A distinct text for each label, which no spreadsheet takes for a formula."""
+    names = [_cell_name(label) for label in labels]
+    if len(set(names)) == len(names):
+        return names
+    return [f"'{name} ({index})" for index, name in enumerate(names)]
+
+
+def _cell_name(label: Hashable) -> str:
+    if type(label) is int and 0 <= label < 10**18:
+        return str(label)
+    text = label if isinstance(label, str) else repr(label)
+    is_plain = text[:1].isalpha() and text.isprintable() and not (is_number(text) or _role(text))
+    if is_plain and not re.search(r"[;|]| $", text):
+        return text
+    # The apostrophe is how spreadsheets mark text. Some split cells at semicolons.
+    return (
+        "'" + "".join(c if c.isprintable() and c not in ";|" else "_" for c in text[:999]).strip()
+    )
+
+
+def _role(heading: str) -> str | None:
+    word = re.fullmatch(
+        r"#?\s*([a-z]+)(?:[\s_-]*(?:[(\[].*|coord\w*|name|id|deg\w*|k?m)?)?\.?", heading.lower()
+    )
+    return _ROLES.get(word[1]) if word else None
+
+
+def _split(source: Source) -> tuple[list[str], Cells]:
+    """The headings, empty if there are none, and the rows below. A title above is left out."""
+    cells = Cells.read(source)
+    filled = [len(row) - row.count("") for row in cells.rows]
+    # Above the first row with a number and something else, or above the last, all may be text.
+    top = next((at for at, row in enumerate(cells.rows) if _is_data(row)), None)
+    texts = [at for at in range(top or 0) if filled[at] > 1]
+    if top is None:
+        texts = [
+            at for at, row in enumerate(cells.rows[:10]) if {"from", "to"} <= set(map(_role, row))
+        ]
+    named = [at for at in texts if sum(map(bool, map(_role, cells.rows[at]))) > 1]
+    if named or texts:
+        first = named[0] if named else max(reversed(texts), key=filled.__getitem__)
+        has_headings = bool(named) or filled[first] >= filled[top or 0] - 1
+        first += not has_headings
+    else:
+        first, has_headings = next((at for at, count in enumerate(filled) if count > 1), 0), False
+    table = cells[first:].without_empty_columns()
+    if not named and len(table) > 1 and _has_numbered_headings(table):
+        has_headings = True
+    elif not named and top is not None and first < top < len(cells) - 1:
+        below = cells[top:].without_empty_columns()
+        if _has_numbered_headings(below):
+            first, table, has_headings = top, below, True
+    body = table[has_headings:]
+    if not len(body) and not source.note:
+        raise source.cut_short("the table has no rows of data")
+    above = "".join(cells.rows[first - 1]) if first else ""
+    if re.fullmatch("[0-9]{1,9}", above) and not has_headings:
+        source.check_count(len(body), int(above), "rows", cells.lines[first - 1])
+    return table.rows[0] if has_headings else [""] * len(table.rows[0]), body
+
+
+def _is_data(row: list[str]) -> bool:
+    return sum(map(is_number, row)) > 1 or (
+        any(map(is_number, row)) and len(row) - row.count("") >= max(len(row) - 1, 3)
+    )
+
+
+def _has_numbered_headings(table: Cells) -> bool:
+    """Whether the first row names columns by numbers, as pandas does, and holds no data."""
+    (corner, *rest), column = table.rows[0], table.column(0)[1:]
+    if not rest:
+        return False
+    if is_number(corner):
+        return len(rest) > 2 and len(column) == len(rest) + 1 and _counts_up([corner, *rest])
+    if rest[: len(column)] == column:
+        return corner != table.rows[1][1]
+    return not corner and rest[0] == "0" and _counts_up(rest)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return any(cells == list(map(str, range(base, base + len(cells)))) for base in (0, 1))
+
+
+def _has_names(body: Cells) -> bool:
+    """Whether the first column holds names. One stray word among numbers is none."""
+    words = [cell for cell in body.column(0) if not is_number(cell) and any(map(str.isalnum, cell))]
+    return 2 * len(words) > len(body)
+
+
+def _holds_distances(headings: list[str], roles: list[str | None], body: Cells) -> bool:
+    if _coordinate_columns(roles) or not len(body):
+        return False
+    if headings[1 : len(body) + 1] == body.column(0):
+        return True
+    skip = int(_has_names(body))
+    width = len(headings) - skip
+    if width > 4 or (width == 4 and not _counts_up(body.column(0))):
+        return True
+    diagonal = [row[skip + at] for at, row in enumerate(body.rows[:width])]
+    if len(body) > width or any(re.search("[1-9]", cell) for cell in diagonal):
+        return False
+    if len(body) == width and body.source.metric is None:
+        return True
+    if len(body) > 1 and body.source.metric is None:
+        raise body.source.cut_short("a matrix needs more rows; for points, pass format='points'")
+    return False
+
+
+def _coordinate_columns(roles: list[str | None]) -> list[int]:
+    for wanted in (("x", "y", "z"), ("x", "y"), ("latitude", "longitude")):
+        if set(wanted) <= set(roles):
+            return [roles.index(role) for role in wanted]
+    return []
+
+
+def _read_points(source: Source, roles: list[str | None], body: Cells) -> TSP:
+    columns = _coordinate_columns(roles)
+    metric = "great-circle" if columns and roles[columns[0]] == "latitude" else "euclidean"
+    others = [at for at in range(len(roles)) if at not in columns]
+    words = [at for at in others if 2 * sum(map(is_number, body.column(at))) < len(body)]
+    named = [roles.index(role) for role in ("name", "id") if role in roles]
+    counting = [
+        at for at in others[:1] if len(roles) - len(words) > 2 and _counts_up(body.column(at))
+    ]
+    names = [at for at in named if roles[at] == "name"] + words + named + counting
+    if not columns:
+        columns = [at for at in others if at not in names]
+        if len(columns) not in (2, 3):
+            raise source.error(
+                f"expected 2 or 3 columns of coordinates, found {len(columns)}; "
+                "head them x, y and z, or latitude and longitude",
+                body.lines[0] if len(body) else None,
+            )
+        if len(columns) == 3 and not source.metric:
+            source.warn("three columns were read as x, y and z; give them headings", body.lines[0])
+    points = body.tokens(columns).numbers(slice(None), "a coordinate").reshape(-1, len(columns))
+    labels = _city_labels(source, body.column(names[0]), body.lines) if names else None
+    metric = source.metric or source.note.get("metric", metric)
+    return noted_tsp(source, points, metric, labels=labels)
+
+
+def _read_distances(source: Source, headings: list[str], body: Cells) -> TSP:
+    n = len(body)
+    if not n:
+        raise source.cut_short("the table has no rows of data")
+    column = body.column(0)
+    skip = int(
+        _has_names(body) or (not headings[0] and any(headings)) or headings[1 : n + 1] == column
+    )
+    if skip and all(headings[:-1]) and not headings[-1]:
+        # R writes no heading over the names.
+        headings = ["", *headings[:-1]]
+    width = len(headings) - skip
+    if width != n:
+        cause = f"a matrix of distances with {width} columns has {n} rows"
+        raise source.cut_short(cause) if n < width else source.error(cause, body.lines[width])
+    names = column if skip else headings[:n] if any(headings) else None
+    order = list(range(n))
+    if skip and any(headings[1:]) and headings[1:] != column:
+        if sorted(headings[1:]) == sorted(column):
+            order = np.argsort(headings[1:])[np.argsort(np.argsort(column))].tolist()
+        elif set(headings[1:]) & set(column):
+            at = next(at for at, name in enumerate(column) if name != headings[1 + at])
+            cause = f"row {quoted(column[at])} does not match column {quoted(headings[1 + at])}"
+            raise source.error(cause, body.lines[at])
+    columns = [skip + at for at in order]
+    matrix = full_matrix(body.tokens(columns), _mirror_empty_triangle(body, columns))
+    labels = None if names is None else _city_labels(source, names, body.lines)
+    return noted_tsp(source, matrix, None, labels=labels)
+
+
+def _mirror_empty_triangle(body: Cells, columns: list[int]) -> NDArray[np.int64]:
+    """For each distance, which cell holds it: its own, unless its whole triangle is empty."""
+    n = len(body)
+    where, below = np.arange(n * n).reshape(n, n), np.tri(n, dtype=bool)
+    if not any(row[at] for i, row in enumerate(body.rows) for at in columns[i + 1 :]):
+        return np.where(below, where, where.T)
+    if n > 2 and not any(row[at] for i, row in enumerate(body.rows) for at in columns[:i]):
+        return np.where(below, where.T, where)
+    return where
+
+
+def _city_labels(source: Source, names: list[str], lines: list[int]) -> Sequence[Hashable]:
+    seen = set()
+    for name, line in zip(names, lines, strict=True):
+        if not name or name in seen:
+            cause = f"the name {quoted(name)} is given twice" if name else "a name is missing"
+            raise source.error(cause, line)
+        seen.add(name)
+    if "labels" not in source.note:
+        return range(len(names)) if _counts_up(names) else _as_labels(names)
+    source.check_count(len(names), len(source.note["labels"]), "cities", source.note["line"])
+    if names != cell_names(source.note["labels"]):
+        cause = "the names differ from those in optimkit's note; if they were edited, delete it"
+        raise source.error(cause, source.note["line"])
+    return source.note["labels"]
+
+
+def _as_labels(names: list[str]) -> list[Any]:
+    """The names as integers if all are written as such."""
+    are_integers = all(re.fullmatch("0|-?[1-9][0-9]{0,17}", name) for name in names)
+    return list(map(int, names)) if are_integers else list(names)
+
+
+def _read_edges(source: Source, kind: Any, roles: list[str | None], body: Cells) -> Any:
+    if "from" in roles and "to" in roles:
+        columns = [roles.index(role) for role in ("from", "to", "weight") if role in roles]
+        if len(columns) == 2 and len(roles) == 3 and all(map(is_number, body.column(2))):
+            columns += [at for at in range(3) if at not in columns]
+    elif len(roles) in (2, 3):
+        columns = list(range(len(roles)))
+    else:
+        cause = f"expected the columns source, target and weight, found {len(roles)} others"
+        raise source.error(cause, body.lines[0] if len(body) else None)
+    source.check_noted_count(len(body), "edges")
+    names = [row[at] for row in body.rows for at in columns[:2]]
+    if "n" in source.note:
+        labels = source.note.get("labels", range(source.note["n"]))
+        index: dict[Any, int] = {name: at for at, name in enumerate(cell_names(labels))}
+    else:
+        labels = sorted_labels(given := _as_labels(names))
+        position = {label: at for at, label in enumerate(labels)}
+        index = {name: position[label] for name, label in zip(names, given, strict=True) if name}
+    ends = np.array([index.get(name, -1) for name in names], np.int64).reshape(-1, 2)
+    if (unknown := np.flatnonzero(ends < 0)).size:
+        cause = f"expected a vertex, found {quoted(names[unknown[0]])}"
+        raise source.error(cause, body.lines[unknown[0] // 2])
+    weights = body.tokens(columns[2:]).numbers(slice(None), "a weight") if columns[2:] else None
+    return graph_problem(kind, graph_of(len(labels), ends, weights, labels))
