@@ -33,6 +33,7 @@ cdef struct Fields:
     bint only_pairs         # there are no triples or long terms
     void* bias
     Incidence pairs         # the other literal is never negated, and occurs once for v
+    bint equal_pairs        # all pairs have weights of one magnitude
     Incidence triples       # conjunctions of three
     Incidence longs         # longer conjunctions, and parities of three or more
     int32_t n_long

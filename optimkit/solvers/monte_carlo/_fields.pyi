@@ -14,6 +14,7 @@ class FieldModel:
     n: int
     width: int
     symmetric: bool
+    only_pairs: bool
     constrained: bool
     largest_field: float
     entries: int

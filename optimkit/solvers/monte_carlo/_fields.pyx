@@ -36,6 +36,10 @@ cdef class FieldModel:
         return self.fields.width
 
     @property
+    def only_pairs(self):
+        return self.fields.only_pairs
+
+    @property
     def constrained(self):
         return self.fields.n_hard > 0
 
@@ -178,7 +182,7 @@ cdef class Builder:
         self.f.triples.start = <int64_t*>self.own("triple starts", np.zeros(n + 2, np.int64))
         self.f.longs.start = <int64_t*>self.own("long starts", np.zeros(n + 2, np.int64))
         self.place = np.full(n, -1, np.int64)
-        self.balanced = True
+        self.balanced = self.f.equal_pairs = True
 
     cdef void* own(self, str name, array) except? NULL:
         self.model.arrays[name] = array
@@ -340,12 +344,15 @@ cdef class Builder:
     cdef void measure(self, int32_t v) noexcept nogil:
         cdef Fields* f = self.f
         cdef wide_t[2] extremes     # the least and the greatest field
-        cdef wide_t weight
+        cdef wide_t weight, first_pair = weight_at(f.pairs.weight, f.width, 0)
         cdef int64_t i
         cdef int32_t term
         extremes[0] = extremes[1] = weight_at(f.bias, f.width, v)
         for i in range(f.pairs.start[v], f.pairs.start[v + 1]):
-            self.widen(extremes, weight_at(f.pairs.weight, f.width, i))
+            weight = weight_at(f.pairs.weight, f.width, i)
+            self.widen(extremes, weight)
+            if weight != first_pair and weight != -first_pair:
+                f.equal_pairs = False
         if extremes[0] != -extremes[1] or f.triples.start[v] < f.triples.start[v + 1]:
             self.balanced = False
         for i in range(f.triples.start[v], f.triples.start[v + 1]):

@@ -1,13 +1,13 @@
 // Lanes<T>: one integer for each of 64 replicas, which the bits of a uint64_t select.
 //
-// Everything is built on two primitives, `keep` and `at_most`, written for each instruction set.
+// Everything is built on two primitives, `add_where` and `at_most`, written for each instruction set.
 // All arithmetic is exact, so every instruction set computes the same bits.
 #pragma once
 #include <cstdint>
 #include <cstring>
 #include <type_traits>
 
-#if defined(__GNUC__) && !defined(OPTIMKIT_PLAIN)
+#if defined(__GNUC__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && !defined(OPTIMKIT_PLAIN)
 #define LANES_INLINE inline __attribute__((always_inline))
 #define EACH_PART(i) _Pragma("GCC unroll 64") for (int i = 0; i < PARTS; i++)
 #if defined(__AVX512BW__)
@@ -33,8 +33,8 @@ namespace {
 template <class T, class = void> struct Register {
     typedef T Vector;
     static constexpr int SIZE = 1;
-    static LANES_INLINE T keep(T value, uint64_t mask, int part) {
-        return value & -(T)((mask >> part) & 1);
+    static LANES_INLINE T add_where(T total, T value, const uint64_t& mask, int part) {
+        return total + (value & -(T)((mask >> part) & 1));
     }
     static LANES_INLINE uint64_t at_most(T a, T b) { return a <= b; }
 };
@@ -53,21 +53,28 @@ template <class T> struct Register<T, std::enable_if_t<sizeof(T) <= 8>> {
     typedef T Vector __attribute__((vector_size(VECTOR_BYTES)));
     static constexpr int SIZE = VECTOR_BYTES / sizeof(T);
 
-    // `value` in the lanes of register `part` that `mask` selects, and 0 in the others.
-    static LANES_INLINE Vector keep(Vector value, uint64_t mask, int part) {
-        uint64_t bits = mask >> (part * SIZE);
+    // `total`, plus `value` in the lanes of register `part` that `mask` selects. The mask's bytes
+    // are read from memory, which spares the one execution port that could shift them.
+    static LANES_INLINE Vector add_where(Vector total, Vector value, const uint64_t& mask,
+                                         int part) {
+        const uint8_t* bytes = (const uint8_t*)&mask + part * SIZE / 8;
 #if VECTOR_BYTES == 64
-        __m512i v = (__m512i)value;
-        if constexpr (sizeof(T) == 1) return (Vector)_mm512_maskz_mov_epi8(bits, v);
-        if constexpr (sizeof(T) == 2) return (Vector)_mm512_maskz_mov_epi16(bits, v);
-        if constexpr (sizeof(T) == 4) return (Vector)_mm512_maskz_mov_epi32(bits, v);
-        if constexpr (sizeof(T) == 8) return (Vector)_mm512_maskz_mov_epi64(bits, v);
+        __m512i a = (__m512i)total, b = (__m512i)value;
+        if constexpr (sizeof(T) == 1) return total + (Vector)_mm512_maskz_mov_epi8(mask, b);
+        const auto& bits = *(const uint8_t(*)[SIZE / 8])bytes;
+        __mmask64 k;  // Left to themselves, compilers load it through a general register.
+        if constexpr (sizeof(T) == 2) asm("kmovd %1, %0" : "=k"(k) : "m"(bits));
+        if constexpr (sizeof(T) == 4) asm("kmovw %1, %0" : "=k"(k) : "m"(bits));
+        if constexpr (sizeof(T) == 8) asm("kmovb %1, %0" : "=k"(k) : "m"(bits));
+        if constexpr (sizeof(T) == 2) return (Vector)_mm512_mask_add_epi16(a, k, a, b);
+        if constexpr (sizeof(T) == 4) return (Vector)_mm512_mask_add_epi32(a, k, a, b);
+        if constexpr (sizeof(T) == 8) return (Vector)_mm512_mask_add_epi64(a, k, a, b);
 #else
+        Vector selected;
         if constexpr (SIZE <= 8) {
             static constexpr MaskTable<T, SIZE> table;
-            Vector selected;
-            std::memcpy(&selected, table.row[bits & ((1 << SIZE) - 1)], VECTOR_BYTES);
-            return value & selected;
+            int bits = (*bytes >> (part * SIZE % 8)) & ((1 << SIZE) - 1);
+            std::memcpy(&selected, table.row[bits], VECTOR_BYTES);
         } else {
 #if VECTOR_BYTES == 32
             // Hand each lane the byte of the mask that holds its bit, then test that bit.
@@ -75,16 +82,17 @@ template <class T> struct Register<T, std::enable_if_t<sizeof(T) <= 8>> {
 #pragma GCC unroll 32
             for (int i = 0; i < SIZE; i++) byte[i] = (part * SIZE + i) / 8, bit[i] = 1 << i % 8;
             Vector spread = (Vector)_mm256_shuffle_epi8(_mm256_set1_epi64x(mask), (__m256i)byte);
-            return value & ((spread & bit) == bit);
+            selected = (spread & bit) == bit;
 #else
             static constexpr MaskTable<T, 8> table;
             typedef uint64_t Halves __attribute__((vector_size(16)));
             uint64_t low, high;
-            std::memcpy(&low, table.row[bits & 255], 8);
-            std::memcpy(&high, table.row[(bits >> 8) & 255], 8);
-            return value & (Vector)Halves{low, high};
+            std::memcpy(&low, table.row[bytes[0]], 8);
+            std::memcpy(&high, table.row[bytes[1]], 8);
+            selected = (Vector)Halves{low, high};
 #endif
         }
+        return total + (value & selected);
 #endif
     }
 
@@ -124,15 +132,17 @@ template <class T> struct Lanes {
     static constexpr int PARTS = 64 / R::SIZE;
     Vector part[PARTS];
 
+    static constexpr int registers() { return PARTS; }
+
     LANES_INLINE void fill(T value) { EACH_PART(i) part[i] = Vector{} + value; }
 
-    LANES_INLINE void add_where(uint64_t mask, T value) {
+    LANES_INLINE void add_where(const uint64_t& mask, T value) {
         Vector spread = Vector{} + value;
-        EACH_PART(i) part[i] += R::keep(spread, mask, i);
+        EACH_PART(i) part[i] = R::add_where(part[i], spread, mask, i);
     }
 
     LANES_INLINE void negate_where(uint64_t mask) {
-        EACH_PART(i) part[i] -= R::keep(part[i] + part[i], mask, i);
+        EACH_PART(i) part[i] = R::add_where(part[i], -(part[i] + part[i]), mask, i);
     }
 
     LANES_INLINE uint64_t at_most(const T* limits) const {
@@ -156,7 +166,7 @@ template <class T> struct Totals {
         constexpr int PARTS = Lanes<T>::PARTS;
         alignas(64) T kept[64];
         EACH_PART(i) {
-            auto value = Register<T>::keep(values.part[i], mask, i);
+            auto value = Register<T>::add_where(typename Register<T>::Vector{}, values.part[i], mask, i);
             std::memcpy(kept + i * Register<T>::SIZE, &value, sizeof value);
         }
         for (int i = 0; i < 64; i++) lane[i] += kept[i];

@@ -11,6 +11,7 @@ from ._replicas cimport LANES, POOL_ROWS, STREAMS, Block, Replicas, Streams
 
 cdef extern from "optimkit/solvers/monte_carlo/_lanes.h" nogil:
     cdef cppclass Lanes[T]:
+        int registers()
         void fill(T value)
         void add_where(uint64_t mask, T value)
         void negate_where(uint64_t mask)
@@ -112,9 +113,47 @@ cdef void update_run(Replicas replicas, Block* block, field_t* pool, int32_t fir
 cdef inline void add_pairs(const Fields* model, const uint64_t* state, int32_t v,
                            Lanes[field_t]* field, const field_t* weight) noexcept nogil:
     cdef const int32_t* other = model.pairs.other
-    cdef int64_t i
-    for i in range(model.pairs.start[v], model.pairs.start[v + 1]):
+    cdef int64_t i, first = model.pairs.start[v], last = model.pairs.start[v + 1]
+    if field.registers() >= 4 and model.equal_pairs and last - first >= 16:
+        count_pairs(state, other + first, weight + first, (last - first) // 8, field)
+        first = last - (last - first) % 8
+    for i in range(first, last):
         field.add_where(state[other[i]], weight[i])
+
+
+cdef inline void count_pairs(const uint64_t* state, const int32_t* other, const field_t* weight,
+                             int64_t octets, Lanes[field_t]* field) noexcept nogil:
+    """Add pairs of one magnitude, eight at a time, by counting in binary across whole words.
+
+    That is quicker where the lanes fill several registers. A pair of weight -w on a literal counts
+    as -w, plus w on its negation.
+    """
+    cdef field_t size = weight[0] if weight[0] > 0 else -weight[0]
+    cdef uint64_t ones = 0, twos = 0, fours = 0
+    cdef uint64_t[8] word
+    cdef int64_t octet, negatives = 0
+    cdef int k
+    for octet in range(octets):
+        for k in range(8):
+            word[k] = state[other[8 * octet + k] + (weight[8 * octet + k] < 0)]
+            negatives += weight[8 * octet + k] < 0
+        for k in range(4):
+            word[k] = add_bits(&ones, word[2 * k], word[2 * k + 1])
+        for k in range(2):
+            word[k] = add_bits(&twos, word[2 * k], word[2 * k + 1])
+        field.add_where(add_bits(&fours, word[0], word[1]), <field_t>(8 * size))
+    field.add_where(fours, <field_t>(4 * size))
+    field.add_where(twos, <field_t>(2 * size))
+    field.add_where(ones, size)
+    if negatives:
+        field.add_where(~<uint64_t>0, <field_t>(-negatives * size))
+
+
+cdef inline uint64_t add_bits(uint64_t* digit, uint64_t first, uint64_t second) noexcept nogil:
+    """Add two bits to a binary digit in each lane, and return the carry."""
+    cdef uint64_t partial = digit[0] ^ first, carry = (digit[0] & first) | (partial & second)
+    digit[0] = partial ^ second
+    return carry
 
 
 cdef inline void add_triples(const Fields* model, const uint64_t* state, int32_t v,

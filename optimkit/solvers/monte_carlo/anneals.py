@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optimkit.core.slices import NO_STEP_LIMIT, Task
+from optimkit.core.slices import NO_STEP_LIMIT, Task, complete
 from optimkit.solvers.monte_carlo import simd
 from optimkit.solvers.monte_carlo._annealing import Annealing
 from optimkit.solvers.monte_carlo._scalar import ScalarAnnealing
@@ -25,8 +25,8 @@ from optimkit.solvers.monte_carlo.tracker import Tracker
 FIRST_LENGTH = 32
 #: An anneal's first and last temperature, as multiples of the freezing point.
 HOT, COLD = 1.8, 0.3
-#: If lanes would get fewer sweeps than this, one replica's quicker sweeps do better.
-FEW_SWEEPS = 1000
+#: Above this percolation threshold, merging 64 replicas outweighs a longer anneal of one.
+HIGH_PERCOLATION = 0.38
 #: The most that merging may add to an anneal's work.
 MERGE_SHARE = 0.15
 #: A guess at a tick's length in seconds, until one is measured.
@@ -43,9 +43,10 @@ class AnnealingRun:
         self.tracker = tracker
         self.search = tracker.search
         self.solver = solver
-        #: 1 for the scalar kernel, 64 for lanes.
-        self.lanes = replicas or self._choose_lanes()
-        self.sweep_seconds = TICK * tracker.landscape.fields.entries
+        #: 1 for the scalar kernel, 64 for lanes, None until that is chosen.
+        self.lanes = replicas
+        fields = tracker.landscape.fields
+        self.sweep_seconds = TICK * fields.entries * math.sqrt(fields.width)
         self.freezing = freezing_guess(tracker.landscape)
         self.schedule = self._schedule()
         self.anneals = 0
@@ -58,6 +59,7 @@ class AnnealingRun:
         automatic = solver.t_min is None or solver.t_max is None
         if automatic and self._affordable(sweeps) >= 8 * PILOT_SWEEPS:
             yield from self._pilot()
+        self.lanes = lanes = self.lanes or (yield from self._choose_lanes())
         length = solver.sweeps or FIRST_LENGTH
         growth = 2 if self._affordable(sweeps) == math.inf else 8
         while search.steps < sweeps:
@@ -65,7 +67,8 @@ class AnnealingRun:
             last = affordable < (length if solver.sweeps else (growth + 4) * length)
             if last and solver.sweeps is None and self._in_doubt(affordable, length):
                 last = False
-            energies = yield from self._anneal(max(int(affordable), 1) if last else length, last)
+            count = max(int(affordable), 1) if last else length
+            energies = yield from self._anneal(lanes, count, last)
             if self.tracker.penalty_too_low(energies):
                 self.freezing *= yield from self.tracker.stiffen()
                 self.schedule = self._schedule()
@@ -84,10 +87,22 @@ class AnnealingRun:
         left = sweeps - self.search.steps if sweeps < NO_STEP_LIMIT else math.inf
         return min(left, self.search.time_left() / self.sweep_seconds)
 
-    def _choose_lanes(self) -> int:
-        fields = self.tracker.landscape.fields
-        affordable = self.search.time_left() / (TICK * fields.entries * math.sqrt(fields.width))
-        return 1 if affordable < FEW_SWEEPS else 64
+    def _choose_lanes(self) -> Task[int]:
+        """Lanes, unless time is so short that one replica's quicker sweeps do better.
+
+        Those are about four times quicker on a sparse model and a hundred on a dense one, and the
+        best of 64 replicas stands out less the larger the model is.
+        """
+        landscape = self.tracker.landscape
+        n, degree = landscape.fields.n, landscape.fields.entries / landscape.fields.n
+        affordable = self.search.time_left() / self.sweep_seconds
+        if affordable >= max(n / 8, 12 * degree):
+            return 64
+        if affordable < 200 or degree > 20 or not self.solver.recombine:
+            return 1
+        percolation = landscape.percolation()
+        yield from complete(percolation)
+        return 64 if percolation.threshold >= HIGH_PERCOLATION else 1
 
     def _schedule(self) -> Schedule:
         landscape = self.tracker.landscape
@@ -105,9 +120,11 @@ class AnnealingRun:
         cold = min(0.1 * landscape.grain, 0.05 * landscape.spread)
         ladder = rounded(geometric(cold, landscape.spread, 64))
         kernel = yield from self._start(64, PILOT_SWEEPS)
+        started = perf_counter()
         for factor, sweeps in (1, PILOT_SWEEPS - PILOT_QUENCH), (0, PILOT_QUENCH):
             kernel.hold(ladder * factor, sweeps)
             yield from self.search.drive(kernel, self.tracker.report)
+        self.sweep_seconds = (perf_counter() - started) / PILOT_SWEEPS
         self.freezing = freezing_point(ladder, kernel.energies()) or self.freezing
         self.schedule = self._schedule()
 
@@ -131,12 +148,12 @@ class AnnealingRun:
         self.past_updates, self.kernel = self._updates(), kernel
         return kernel
 
-    def _anneal(self, sweeps: int, last: bool) -> Task[list[int]]:
+    def _anneal(self, lanes: int, sweeps: int, last: bool) -> Task[list[int]]:
         """Anneal, merge, and return the final energies. The `last` anneal follows the clock."""
         search, tracker = self.search, self.tracker
-        kernel = yield from self._start(self.lanes, sweeps)
+        kernel = yield from self._start(lanes, sweeps)
         # Merging a replica, a few times over, costs about as much as 20 sweeps.
-        merge_sweeps = self.solver.recombine * min(MERGE_SHARE * sweeps, 20 * self.lanes)
+        merge_sweeps = self.solver.recombine * min(MERGE_SHARE * sweeps, 20 * lanes)
         merge_work = int(merge_sweeps * tracker.landscape.fields.entries)
         timed = last and search.time_left() < math.inf
         reserve = merge_sweeps * self.sweep_seconds + 0.01 * search.time_left()

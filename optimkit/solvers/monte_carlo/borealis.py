@@ -19,11 +19,12 @@ MOST_TEMPERATURES = 4096
 #: Below this site-percolation threshold, clusters tend to span the system.
 LOW_PERCOLATION = 0.3
 #: At this share of the landscape's grain, a replica seldom leaves the bottom of its valley.
-COLD = 0.1
+COLD = 0.06
 #: A spin glass melts by half its spread of fields, and other models sooner.
 COUPLING_SCALE = 0.5
-HOT = 0.6
-CLUSTER_INTERVAL = 1
+HOT = 0.55
+#: Steps between cluster moves, which cost three sweeps, when merging does part of their work.
+CLUSTER_INTERVAL = 4
 #: Work on merging for each unit of sweeping, above and below LOW_PERCOLATION.
 SPARSE_MERGING, DENSE_MERGING = 0.25, 0.05
 
@@ -101,7 +102,7 @@ class _Tempering(_MonteCarlo):
             resize=adapt and self.n_temperatures is None,
             cluster_rungs=self._cluster_rungs(threshold),
             cluster_ceiling=max(COUPLING_SCALE * landscape.spread, ladder[0]),
-            cluster_interval=CLUSTER_INTERVAL,
+            cluster_interval=CLUSTER_INTERVAL if self.recombine else 1,
             merge_share=(SPARSE_MERGING if sparse else DENSE_MERGING) * self.recombine,
         )
 
@@ -149,8 +150,9 @@ class Borealis(_Tempering):
         The length of a run that has no limit. By default 100 a variable, or as many as take a few
         seconds.
     recombine : bool, default True
-        Whether to merge cold replicas, cluster by cluster, into the best state. False also makes
-        the chains exactly Metropolis, by drawing new random numbers for every update.
+        Whether to merge cold replicas, cluster by cluster, into the best state. False gives
+        the method as published: new random numbers for every update, and cluster moves at every
+        step instead of every fourth.
     hard_weight : float, optional
         The first penalty for a broken constraint. By default, for clauses, the most soft weight
         that any variable has; for an edge of a cover, 1.3 times its lighter end's weight. It is

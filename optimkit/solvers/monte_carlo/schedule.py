@@ -32,10 +32,12 @@ class Schedule:
 def freezing_guess(landscape: Landscape) -> float:
     """Roughly where the model freezes, for runs too short for a pilot.
 
-    A spin glass does so at a fixed share of its random field. Penalties inflate that field, and
-    leave the soft weights to set the scale.
+    It does so at a share of its random field that is smaller for terms of higher degree. Penalties
+    inflate that field, and leave the soft weights to set the scale.
     """
-    return 0.15 * (landscape.grain if landscape.fields.constrained else landscape.spread)
+    if landscape.fields.constrained:
+        return 0.18 * landscape.grain
+    return (0.25 if landscape.fields.only_pairs else 0.15) * landscape.spread
 
 
 def freezing_point(ladder: Floats, energies: list[int]) -> float | None:

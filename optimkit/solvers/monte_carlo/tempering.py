@@ -15,8 +15,8 @@ from optimkit.solvers.monte_carlo.tracker import Tracker
 SLOTS = 32
 FIRST_STAGE = 32
 MOST_RUNGS = 128
-#: Distances between rungs at which about 80 % and 25 % of exchanges are accepted.
-SHORTEST_GAP, LONGEST_GAP = 0.2, 0.85
+#: Distances between rungs at which about two thirds and a quarter of exchanges are accepted.
+SHORTEST_GAP, LONGEST_GAP = 0.3, 0.85
 
 
 @dataclass(frozen=True)

@@ -80,6 +80,13 @@ def test_each_width_is_exact_on_lanes_and_on_the_scalar_path(degree, domain, sca
     assert_objective(landscape, energy, problem.evaluate(problem._from_bits(bits)))
 
 
+@pytest.mark.parametrize("size", [1, 10**5, 2**62])
+def test_dense_couplings_of_one_magnitude_are_counted_exactly(size):
+    couplings = np.triu(np.random.default_rng(0).choice([-size, size], (45, 45)), 1)
+    landscape = landscape_of(ok.Ising(np.ones(45, int), couplings))
+    assert_energies_are_right(landscape, random_replicas(landscape))
+
+
 @any_degree
 def test_a_cluster_move_flips_one_whole_cluster_and_keeps_the_pairs_energy(degree, domain):
     problem, adjacent = sparse_polynomial(degree, domain)

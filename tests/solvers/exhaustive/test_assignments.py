@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from hypothesis import given
+
+import optimkit as ok
+from tests.conformance.instances import BUILDERS, build
+from tests.oracles import brute_force
+from tests.strategies import boolean_problems
+
+
+@given(boolean_problems())
+def test_proves_what_brute_force_finds(problem):
+    best, result = brute_force(problem), ok.Exhaustive().solve(problem)
+    assert result.status == ("infeasible" if best is None else "optimal")
+    assert result.objective == (pytest.approx(best, rel=1e-9) if isinstance(best, float) else best)
+
+
+@pytest.mark.parametrize("name", [name for name in BUILDERS if "TSP" not in name])
+def test_is_right_beyond_the_variables_that_fit_the_lanes(name):
+    problem = build(name, 11)
+    assert ok.Exhaustive().solve(problem).objective == pytest.approx(brute_force(problem))
+
+
+def test_unused_variables_and_mirror_images_cost_nothing():
+    ring = ok.MaxCut(ok.Graph([(v, (v + 1) % 11) for v in range(11)], n=500))
+    result = ok.Exhaustive().solve(ring)
+    assert (result.objective, result.status, result.stats["assignments"]) == (10, "optimal", 2**10)
+
+
+def test_claims_nothing_that_rounding_could_have_spoilt():
+    problem = ok.MaxSAT([[1], [2], [-2], [3], [-3]], [1e200, 2e-200, 1e-200, 1e-200, 2e-200])
+    result = ok.Exhaustive().solve(problem)
+    assert result.status == "feasible"
+    assert result.bound <= 2e-200 <= result.objective
+
+
+def test_refuses_to_run_for_ever():
+    problem = ok.QUBO(np.random.default_rng(0).normal(size=(80, 80)))
+    with pytest.raises(ValueError, match=r"2\^80"):
+        ok.Exhaustive().solve(problem)
+    assert ok.Exhaustive().solve(problem, max_steps=100).status == "feasible"
