@@ -128,7 +128,7 @@ def is_number(cell: str) -> bool:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("#") and not any(cells[1:])
+    return cells[0].startswith(("#", "```")) and not any(cells[1:])
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:

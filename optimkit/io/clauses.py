@@ -80,7 +80,7 @@ def read_ksat(source: Source, kind: Any) -> Any:
 
 def read_pairs(source: Source, kind: Any) -> Any:
     """Read two literals a line."""
-    tokens = source.tokens(COMMENTS)
+    tokens = source.data_tokens(COMMENTS)
     return _read_fixed_length(source, kind, tokens[:0], None, tokens, 2)
 
 
@@ -96,7 +96,7 @@ def _read_fixed_length(
 
 def _split(source: Source, dialect: str) -> tuple[Tokens, Tokens, bool]:
     """The ``p`` line if there is one, the clauses, and whether SATLIB's trailer closes them."""
-    tokens = source.tokens(COMMENTS)
+    tokens = source.data_tokens(COMMENTS)
     first = int(tokens[:1].opens_with("p").sum())
     if first and tokens.widths[0] > 1 and tokens.word(1).lower() != dialect:
         raise tokens.error(f"expected 'p {dialect}', found {quoted('p ' + tokens.word(1))}", 0)

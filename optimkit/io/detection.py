@@ -49,11 +49,11 @@ def detect(source: Source, kind: Any) -> str:
         return name
     if named in ("cnf", "wcnf") and any(line[:2].lower().strip() == b"h" for line in head):
         return "wcnf"
-    if named in ("cnf", "wcnf", "csv", "coo", "gset", "tour") or (named == "metis" and head):
+    if named in ("cnf", "wcnf", "csv", "coo", "gset", "tour", "metis", "mtx", "json"):
         return named
     if declared_vartype(source):
         return "coo"
-    if any(b"," in line or b";" in line for line in head[-3:]):
+    if 2 * sum(b"," in line or b";" in line for line in head) > len(head):
         return "csv"
     if {"kind", "count"} <= source.note.keys():
         # optimkit gives a count to the formats that have no header.
@@ -128,7 +128,7 @@ def _graph_format(source: Source, tokens: Tokens, kind: Any, named: str | None) 
         n, m = tokens.values[:2].tolist()
         if not len(body) and m == 0:
             return "gset"
-        may_be_header = len(body) and m >= len(body) and n >= body.values.max()
+        may_be_header = m >= len(body) and n >= body.values.max(initial=1)
         if not may_be_header or named == "edgelist" or source.search_comments(rb"(nodes):"):
             return "edgelist"
         if m > n:

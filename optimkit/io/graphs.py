@@ -65,7 +65,7 @@ def read_dimacs(source: Source, kind: Any) -> Any:
 
 def read_edge_list(source: Source, kind: Any) -> Any:
     """Read ``u v [w]`` lines with no header, as SNAP has them."""
-    tokens = source.tokens(COMMENTS)
+    tokens = source.data_tokens(COMMENTS)
     table = tokens.table("'u v [weight]'", 2, 3)
     source.check_noted_count(len(table), "edges")
     if counts := source.search_comments(rb"nodes:\s*\d+\s+edges:\s*(\d{1,18})"):

@@ -83,7 +83,7 @@ def checked_fields(source: Source, fields: Any) -> dict[str, Any]:
     note = dict(fields)
     for name, value in note.items():
         if type(value) not in _FIELDS.get(name, ()):
-            raise ValueError(f"unexpected field {name!r}")
+            raise ValueError(f"the field {name!r} is unknown or has the wrong type")
     for name, choices in (("kind", KINDS), ("metric", METRICS)):
         if name in note and note[name] not in choices:
             raise ValueError(f"unknown {name} {note[name]!r}")

@@ -44,7 +44,7 @@ def declared_vartype(source: Source) -> type | None:
 
 def read_coo(source: Source, kind: Any) -> Any:
     """Read ``i j value`` lines with no header; ``i i value`` is a linear term."""
-    tokens = source.tokens(COMMENTS)
+    tokens = source.data_tokens(COMMENTS)
     table = tokens.table("'i j value'", 3)
     source.check_noted_count(len(table), "entries")
     usual_base = 0 if declared_vartype(source) else 1

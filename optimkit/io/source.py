@@ -39,6 +39,12 @@ class Source:
             self._tokens[comments] = Tokens.scan(self.name, self.text, comments)
         return self._tokens[comments]
 
+    def data_tokens(self, comments: bytes) -> Tokens:
+        """As `tokens`, where no header is required: comments alone are then no empty problem."""
+        if not len(tokens := self.tokens(comments)) and self.note.get("count") != 0:
+            raise self.cut_short("it holds only comments")
+        return tokens
+
     def lines(self) -> Iterator[bytes]:
         """The lines that are not blank, stripped."""
         return filter(None, map(bytes.strip, io.BytesIO(self.text)))
@@ -58,8 +64,9 @@ class Source:
             return self.text.decode()
         except UnicodeDecodeError as error:
             line = self.text.count(b"\n", 0, error.start) + 1
-            self.warn("the text is not UTF-8; read as Windows-1252, or pass encoding=", line)
-            return self.text.decode("cp1252", errors="replace")
+        self.warn("bytes that are not UTF-8 were read as Windows-1252; or pass encoding=", line)
+        strays = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+        return self.text.decode(errors="surrogateescape").translate(strays)
 
     def error(self, cause: str, line: int | None = None) -> FormatError:
         return FormatError(cause, self.name, line)

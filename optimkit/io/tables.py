@@ -30,6 +30,7 @@ _ROLES = {
         "id": "id index no node",
         "from": "from source src origin",
         "to": "to target dst destination",
+        "total": "total totals sum",
         "weight": "weight w value cost distance",
     }.items()
     for word in words.split()
@@ -38,10 +39,10 @@ _ROLES = {
 
 def read_table(source: Source, kind: Any) -> Any:
     """Read a table as what its headings, or else its shape, show it to be."""
+    if kind is not TSP:
+        return _read_edges(source, kind, *_split_edges(source))
     headings, body = _split(source)
     roles = [_role(heading) for heading in headings]
-    if kind is not TSP:
-        return _read_edges(source, kind, roles, body)
     if "from" in roles and "to" in roles:
         raise source.error(
             f"the table lists edges: pass kind= {listed(GRAPH_KINDS)}; "
@@ -92,43 +93,44 @@ def _role(heading: str) -> str | None:
 
 
 def _split(source: Source) -> tuple[list[str], Cells]:
-    """The headings, empty if there are none, and the rows below. A title above is left out."""
+    """The headings of a table of cities, empty if it has none, and its rows. A title is dropped."""
     cells = Cells.read(source)
+    if len(cells) > 2 and "total" in map(_role, cells.rows[-1][:1]):
+        source.warn("the row of totals was ignored", cells.lines[-1])
+        cells = cells[:-1]
     filled = [len(row) - row.count("") for row in cells.rows]
-    # Above the first row with a number and something else, or above the last, all may be text.
-    top = next((at for at, row in enumerate(cells.rows) if _is_data(row)), None)
-    texts = [at for at in range(top or 0) if filled[at] > 1]
-    if top is None:
-        texts = [
-            at for at, row in enumerate(cells.rows[:10]) if {"from", "to"} <= set(map(_role, row))
-        ]
-    named = [at for at in texts if sum(map(bool, map(_role, cells.rows[at]))) > 1]
-    if named or texts:
-        first = named[0] if named else max(reversed(texts), key=filled.__getitem__)
-        has_headings = bool(named) or filled[first] >= filled[top or 0] - 1
-        first += not has_headings
+    wide = []  # the rows of words that have about as many cells as the table
+    for at, row in enumerate(cells.rows):
+        if any(map(is_number, row)) and (filled[at] > 1 or not row[0]):
+            break
+        if filled[at] >= max(max(filled[-3:]) - 1, 2):
+            wide.append(at)
     else:
-        first, has_headings = next((at for at, count in enumerate(filled) if count > 1), 0), False
-    table = cells[first:].without_empty_columns()
-    if not named and len(table) > 1 and _has_numbered_headings(table):
-        has_headings = True
-    elif not named and top is not None and first < top < len(cells) - 1:
-        below = cells[top:].without_empty_columns()
-        if _has_numbered_headings(below):
-            first, table, has_headings = top, below, True
-    body = table[has_headings:]
-    if not len(body) and not source.note:
-        raise source.cut_short("the table has no rows of data")
-    above = "".join(cells.rows[first - 1]) if first else ""
-    if re.fullmatch("[0-9]{1,9}", above) and not has_headings:
-        source.check_count(len(body), int(above), "rows", cells.lines[first - 1])
-    return table.rows[0] if has_headings else [""] * len(table.rows[0]), body
+        raise source.cut_short("the table has no row of numbers")
+    known = [above for above in range(at) if sum(map(bool, map(_role, cells.rows[above]))) > 1]
+    table = cells[at:].without_empty_columns()
+    if not known and len(table) > 1 and _has_numbered_headings(table):
+        return table.rows[0], table[1:]
+    if known or wide:
+        table = cells[known[0] if known else wide[-1] :].without_empty_columns()
+        return table.rows[0], table[1:]
+    if at and re.fullmatch("[0-9]{1,9}", count := "".join(cells.rows[at - 1])):
+        source.check_count(len(table), int(count), "rows", cells.lines[at - 1])
+    return [""] * len(table.rows[0]), table
 
 
-def _is_data(row: list[str]) -> bool:
-    return sum(map(is_number, row)) > 1 or (
-        any(map(is_number, row)) and len(row) - row.count("") >= max(len(row) - 1, 3)
-    )
+def _split_edges(source: Source) -> tuple[list[str | None], Cells]:
+    """The role of each column of a table of edges, and its rows, which may be all words."""
+    cells = Cells.read(source)
+    for at, row in enumerate(cells.rows[:20]):
+        if {"from", "to"} <= set(map(_role, row)):
+            table = cells[at:].without_empty_columns()
+            return list(map(_role, table.rows[0])), table[1:]
+    top = next((at for at, row in enumerate(cells.rows) if len(row) - row.count("") > 1), 0)
+    table = cells[top:].without_empty_columns()
+    over_numbers = len(table) > 1 and all(map(is_number, table.column(-1)[1:]))
+    has_headings = over_numbers and not any(map(is_number, table.rows[0]))
+    return [None] * len(table.rows[0]), table[has_headings:]
 
 
 def _has_numbered_headings(table: Cells) -> bool:
@@ -138,9 +140,17 @@ def _has_numbered_headings(table: Cells) -> bool:
         return False
     if is_number(corner):
         return len(rest) > 2 and len(column) == len(rest) + 1 and _counts_up([corner, *rest])
-    if rest[: len(column)] == column:
-        return corner != table.rows[1][1]
-    return not corner and rest[0] == "0" and _counts_up(rest)
+    if rest[: len(column)] != column:
+        return not corner and rest[0] == "0" and _counts_up(rest)
+    if corner == table.rows[1][1]:
+        return False
+    if _role(corner) or _counts_up(rest) or not all(map(is_number, rest)):
+        return True
+    raise table.source.error(
+        "the first row and column may be distances or the cities' numbers: "
+        "put 0 in the first cell if distances, and 'name' if numbers",
+        table.lines[0],
+    )
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -154,9 +164,10 @@ def _has_names(body: Cells) -> bool:
 
 
 def _holds_distances(headings: list[str], roles: list[str | None], body: Cells) -> bool:
-    if _coordinate_columns(roles) or not len(body):
+    if _coordinate_columns(roles):
         return False
-    if headings[1 : len(body) + 1] == body.column(0):
+    in_both = set(body.column(0)) & set(headings[1:]) - {""}
+    if len(in_both) == len(body) or (len(in_both) > 1 and _has_names(body)):
         return True
     skip = int(_has_names(body))
     width = len(headings) - skip
@@ -195,7 +206,7 @@ def _read_points(source: Source, roles: list[str | None], body: Cells) -> TSP:
             raise source.error(
                 f"expected 2 or 3 columns of coordinates, found {len(columns)}; "
                 "head them x, y and z, or latitude and longitude",
-                body.lines[0] if len(body) else None,
+                body.lines[0],
             )
         if len(columns) == 3 and not source.metric:
             source.warn("three columns were read as x, y and z; give them headings", body.lines[0])
@@ -207,8 +218,6 @@ def _read_points(source: Source, roles: list[str | None], body: Cells) -> TSP:
 
 def _read_distances(source: Source, headings: list[str], body: Cells) -> TSP:
     n = len(body)
-    if not n:
-        raise source.cut_short("the table has no rows of data")
     column = body.column(0)
     skip = int(
         _has_names(body) or (not headings[0] and any(headings)) or headings[1 : n + 1] == column
@@ -277,14 +286,14 @@ def _read_edges(source: Source, kind: Any, roles: list[str | None], body: Cells)
         columns = list(range(len(roles)))
     else:
         cause = f"expected the columns source, target and weight, found {len(roles)} others"
-        raise source.error(cause, body.lines[0] if len(body) else None)
+        raise source.error(cause, body.lines[0])
     source.check_noted_count(len(body), "edges")
     names = [row[at] for row in body.rows for at in columns[:2]]
     if "n" in source.note:
         labels = source.note.get("labels", range(source.note["n"]))
         index: dict[Any, int] = {name: at for at, name in enumerate(cell_names(labels))}
     else:
-        labels = sorted_labels(given := _as_labels(names))
+        labels = sorted_labels(given := _vertex_labels(body, columns[:2], names))
         position = {label: at for at, label in enumerate(labels)}
         index = {name: position[label] for name, label in zip(names, given, strict=True) if name}
     ends = np.array([index.get(name, -1) for name in names], np.int64).reshape(-1, 2)
@@ -293,3 +302,16 @@ def _read_edges(source: Source, kind: Any, roles: list[str | None], body: Cells)
         raise source.error(cause, body.lines[unknown[0] // 2])
     weights = body.tokens(columns[2:]).numbers(slice(None), "a weight") if columns[2:] else None
     return graph_problem(kind, graph_of(len(labels), ends, weights, labels))
+
+
+def _vertex_labels(body: Cells, columns: list[int], names: list[str]) -> list[Any]:
+    """The ends of the edges as labels: integers, however they are spelled, if all are numbers."""
+    if not names:
+        raise body.source.cut_short("the table has no edges")
+    words = [at for at, name in enumerate(names) if not is_number(name)]
+    if not words:
+        return body.tokens(columns).integers(slice(None), "a vertex").tolist()
+    if 2 * len(words) < len(names):
+        cause = f"{quoted(names[words[0]])} is no number, so all the vertices were read as names"
+        body.source.warn(cause, body.lines[words[0] // 2])
+    return names
