@@ -71,9 +71,7 @@ class Cells:
         """A token for each cell of `columns`, row by row, with numbers in the tokenizer's form."""
         # No cell holds a NUL.
         text = "\0".join(row[i] or "(empty)" for row in self.rows for i in columns)
-        text = _BLANKS.sub(
-            "_", _GROUP_GAP.sub("", text) if re.search(r"[^\0-9.]| |'", text) else text
-        )
+        text = _BLANKS.sub("_", _GROUP_GAP.sub("", text))
         cells = self._with_points(text, len(columns)).replace("\0", " ")
         scanned = Tokens.scan(self.source.name, cells.encode())
         starts = np.arange(len(self) + 1) * len(columns)
@@ -144,6 +142,7 @@ def _find_delimiter(text: str) -> str:
     lines = [line for line in text.split("\n") if line.strip() and not line.startswith("#")]
     sample = [re.sub(r'"[^"]*"', "q", line.strip()) for line in chain(lines[:5], lines[-20:])]
     uses = Counter(mark for line in sample for mark in _DELIMITERS if mark in line)
+    # Spaces win over decimal commas, and over tabs where the two are mixed between numbers.
     if all(re.fullmatch(r"[-+]?\d+(,\d+)?( +[-+]?\d+(,\d+)?)+", line) for line in sample[-3:]):
         return " "
     if all(

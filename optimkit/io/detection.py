@@ -8,7 +8,7 @@ import numpy as np
 
 from optimkit.io._scan import HUGE
 from optimkit.io.formats import FORMATS, format_of_suffix
-from optimkit.io.kinds import CLAUSE_KINDS, GRAPH_KINDS, QUADRATIC_KINDS
+from optimkit.io.kinds import CLAUSE_KINDS, GRAPH_KINDS, QUADRATIC_KINDS, unsaid
 from optimkit.io.opening import suffixes
 from optimkit.io.quadratic import declared_vartype
 from optimkit.io.source import Source
@@ -86,11 +86,7 @@ def _from_shape(source: Source, kind: Any, named: str | None) -> str | None:
         return "csv" if _lists_points(tokens) else "matrix"
     if kind in QUADRATIC_KINDS:
         return "gset" if widths[0] == 2 else "coo" if widths[0] == 3 else None
-    return (
-        "edgelist"
-        if named == "edgelist" and widths[0] > 2
-        else _graph_format(source, tokens, kind, named)
-    )
+    return named if named == "edgelist" else _graph_format(source, tokens, kind)
 
 
 def _lists_points(tokens: Tokens) -> bool:
@@ -100,6 +96,7 @@ def _lists_points(tokens: Tokens) -> bool:
 
 
 def _clause_format(tokens: Tokens, kind: Any) -> str | None:
+    """Which format of clauses a file with no ``p`` line is, if any."""
     widths, lasts = tokens.widths, tokens.values[tokens.starts[1:] - 1]
     closed = lasts[:-1] == 0 if len(tokens) > 1 else lasts == 0
     if tokens.opens_with("h").any() and closed.any():
@@ -116,7 +113,8 @@ def _clause_format(tokens: Tokens, kind: Any) -> str | None:
     return "ksat" if kind is not None and widths[0] == 1 else None
 
 
-def _graph_format(source: Source, tokens: Tokens, kind: Any, named: str | None) -> str | None:
+def _graph_format(source: Source, tokens: Tokens, kind: Any) -> str | None:
+    """Which of METIS, Gset and a bare list of edges a file of numbers is."""
     widths, body = tokens.widths, tokens[1:]
     # The last line may be cut short.
     usual = widths[1:-1] if len(body) > 1 else widths[1:]
@@ -129,7 +127,7 @@ def _graph_format(source: Source, tokens: Tokens, kind: Any, named: str | None) 
         if not len(body) and m == 0:
             return "gset"
         may_be_header = m >= len(body) and n >= body.values.max(initial=1)
-        if not may_be_header or named == "edgelist" or source.search_comments(rb"(nodes):"):
+        if not may_be_header or source.search_comments(rb"(nodes):"):
             return "edgelist"
         if m > n:
             return "gset"
@@ -137,7 +135,9 @@ def _graph_format(source: Source, tokens: Tokens, kind: Any, named: str | None) 
             "this line may be a header 'n m' or an edge: pass format='gset' or format='edgelist'", 0
         )
     if widths[0] == 3 and (usual == 3).all():
-        return "edgelist" if kind in GRAPH_KINDS else "triples"
+        if kind is None:
+            raise source.error(unsaid(QUADRATIC_KINDS + GRAPH_KINDS))
+        return "edgelist"
     return "metis" if 2 <= widths[0] <= 4 and not tokens.types.any() else None
 
 

@@ -19,3 +19,8 @@ def listed(kinds: tuple[type, ...]) -> str:
     """Some classes as the user spells them, for a message."""
     *others, last = (f"ok.{kind.__name__}" for kind in kinds)
     return f"{', '.join(others)} or {last}" if others else last
+
+
+def unsaid(kinds: tuple[type, ...]) -> str:
+    """The cause of the error for a file that could be any of `kinds`."""
+    return f"the file does not say what problem it is: pass kind= {listed(kinds)}"

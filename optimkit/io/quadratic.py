@@ -111,7 +111,7 @@ def _banner(source: Source) -> list[str]:
         ["real", "double", "integer", "unsigned-integer", "pattern"],
         ["general", "symmetric"],
     )
-    if len(words) != 5 or any(word not in allowed for word, allowed in zip(words, choices)):  # noqa: B905
+    if len(words) != 5 or any(word not in choices[at] for at, word in enumerate(words)):
         raise source.error(f"expected the banner '{' '.join(map('|'.join, choices))}'", 1)
     return words[2:]
 

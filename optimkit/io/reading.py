@@ -12,7 +12,7 @@ from optimkit.io import tsplib
 from optimkit.io.detection import detect
 from optimkit.io.errors import FormatError
 from optimkit.io.formats import FORMATS, format_named
-from optimkit.io.kinds import GRAPH_KINDS, KINDS, QUADRATIC_KINDS, listed
+from optimkit.io.kinds import GRAPH_KINDS, KINDS, QUADRATIC_KINDS, listed, unsaid
 from optimkit.io.notes import read_note
 from optimkit.io.opening import File, load, name_of
 from optimkit.io.quadratic import declared_vartype
@@ -174,9 +174,6 @@ def _checked_kind(kind: Any) -> type | None:
 
 def _choose_kind(source: Source, name: str, kind: type | None) -> type | None:
     """The class to read the file as: the caller's, the file's own, or its format's default."""
-    if name == "triples":
-        kinds = listed(QUADRATIC_KINDS + GRAPH_KINDS)
-        raise source.error(f"the file does not say what problem it is: pass kind= {kinds}")
     format = FORMATS[name]
     if name == "tour":
         if kind is not None:
@@ -187,8 +184,7 @@ def _choose_kind(source: Source, name: str, kind: type | None) -> type | None:
         raise source.error(f"the file says that it is {listed((stated,))}, not {listed((kind,))}")
     kind = kind or stated or format.default
     if kind is None and name != "json":
-        kinds = listed(format.kinds)
-        raise source.error(f"the file does not say what problem it is: pass kind= {kinds}")
+        raise source.error(unsaid(format.kinds))
     if kind is not None and kind not in format.kinds:
         raise source.error(
             f"the format {name!r} can be read as {listed(format.kinds)}, not {listed((kind,))}"

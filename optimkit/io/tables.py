@@ -113,10 +113,20 @@ def _split(source: Source) -> tuple[list[str], Cells]:
         return table.rows[0], table[1:]
     if known or wide:
         table = cells[known[0] if known else wide[-1] :].without_empty_columns()
+        if known and not table.rows[0][-1]:
+            _refuse_spilled_numbers(table[1:])
         return table.rows[0], table[1:]
     if at and re.fullmatch("[0-9]{1,9}", count := "".join(cells.rows[at - 1])):
         source.check_count(len(table), int(count), "rows", cells.lines[at - 1])
     return [""] * len(table.rows[0]), table
+
+
+def _refuse_spilled_numbers(body: Cells) -> None:
+    """Raise at a number beyond the last heading, as the cells before it may have shifted."""
+    for cell, line in zip(body.column(-1), body.lines, strict=True):
+        if is_number(cell):
+            cause = "this row has more cells than the headings; quote numbers that hold commas"
+            raise body.source.error(cause, line)
 
 
 def _split_edges(source: Source) -> tuple[list[str | None], Cells]:

@@ -109,6 +109,7 @@ ERRORS = [
     (",A,B\nA,0,5\nB,5,0\nC,7,3\n", None, "2 columns has 3 rows"),
     ("source,target\n", ok.MaxCut, "no edges"),
     ("c only a remark\n", ok.SAT, "cannot tell"),
+    ("x,y\n1,2\n1,5,2,5\n", None, "line 3: .*more cells than the headings"),
     ("from,to,distance\n1,2,10\n", ok.TSP, "lists edges"),
 ]
 MISCOUNTS = [

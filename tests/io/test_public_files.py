@@ -37,3 +37,12 @@ def test_optimal_tours_have_their_published_lengths(path):
     assert problem.is_feasible(tour)
     assert problem.evaluate(tour) == int(row.values[0]["value"])
     assert (ok.read(path) == tour).all()
+
+
+@pytest.mark.parametrize(
+    "row", known("qubo-beasley/bqp100-1.", "chimera/chimera128-001", "spin-glass-torus/t2g10_5555")
+)
+def test_signs_and_factors_give_the_published_optimum(row):
+    problem = ok.read(DATA / row["file"], getattr(ok, row["problem"]))
+    result = ok.Borealis().solve(problem, max_steps=2000, rng=0)
+    assert result.objective == pytest.approx(float(row["value"]), abs=1e-3)
