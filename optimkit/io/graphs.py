@@ -68,10 +68,10 @@ def read_edge_list(source: Source, kind: Any) -> Any:
     tokens = source.data_tokens(COMMENTS)
     table = tokens.table("'u v [weight]'", 2, 3)
     source.check_noted_count(len(table), "edges")
-    if counts := source.search_comments(rb"nodes:\s*\d+\s+edges:\s*(\d{1,18})"):
-        # SNAP counts an undirected edge once, but may list it in both directions.
-        if len(table) != 2 * (declared := int(counts[0])):
-            source.check_count(len(table), declared, "edges", counts[1])
+    counts = source.search_comments(rb"nodes:\s*\d+\s+edges:\s*(\d{1,18})")
+    # SNAP counts an undirected edge once, but may list it in both directions.
+    if counts and len(table) != 2 * int(counts[0]):
+        source.check_count(len(table), int(counts[0]), "edges", counts[1])
     labels = source.note.get("labels")
     if source.base is None and "n" not in source.note:
         names, ends = np.unique(tokens.integers(table[:, :2], "a vertex"), return_inverse=True)
