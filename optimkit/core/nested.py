@@ -102,8 +102,8 @@ class Nested:
         if found is not None and found is not self._forwarded:
             self._forwarded = found
             if parent.improves(found.claimed + self.offset):
-                solution = found.solution if self.lift is None else self.lift(found.solution)
-                parent.offer(solution, found.claimed + self.offset)
+                lift = self.lift or (lambda solution: solution)
+                parent.offer(lambda: lift(found.solution), found.claimed + self.offset)
         if found is not None and search.settled() and search.proved_best():
             parent.prove_best()  # Exact where adding a float offset to the bound would round.
         else:

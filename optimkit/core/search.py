@@ -18,7 +18,8 @@ from optimkit.core.slices import LONGEST_SLICE, NO_STEP_LIMIT, Task, advance_for
 class Found:
     """A feasible solution, and when it was found."""
 
-    solution: Solution
+    #: The solution, or a function that builds it. Most are beaten before anyone looks at them.
+    source: Solution | Callable[[], Solution]
     #: The solver's own figure, which decides what counts as an improvement. For floats it may
     #: differ from ``evaluate`` by rounding.
     claimed: Objective
@@ -26,6 +27,12 @@ class Found:
     step: int
     #: The value of ``evaluate``, once it is known.
     exact: Objective | None = None
+
+    @property
+    def solution(self) -> Solution:
+        source = self.source
+        self.source = solution = source() if callable(source) else source
+        return solution
 
     def verified(self, problem: Problem) -> Objective:
         """The objective by the problem's own plain code, which also checks feasibility."""
@@ -93,13 +100,16 @@ class Search:
         """Whether `objective` beats the best so far."""
         return self.best is None or self.sign * objective < self.sign * self.best.claimed
 
-    def offer(self, solution: Solution, objective: Objective | None = None) -> None:
-        """Report a solution, which must not be changed afterwards.
+    def offer(
+        self, solution: Solution | Callable[[], Solution], objective: Objective | None = None
+    ) -> None:
+        """Report a solution, which must not be changed afterwards, or a function that builds it.
 
         Giving `objective` vouches that the solution is feasible, and saves evaluating it.
         """
         exact = None
         if objective is None:
+            solution = solution() if callable(solution) else solution
             if not self.problem.is_feasible(solution):
                 return
             objective = exact = self.problem.evaluate(solution)
