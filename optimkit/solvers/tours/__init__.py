@@ -1,0 +1,1 @@
+"""Heuristics for tours, and the graph, candidate edges and first tours that they share."""

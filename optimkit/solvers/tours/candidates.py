@@ -1,0 +1,124 @@
+"""Candidate edges: the few at each node that a search tries to add."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit.core.slices import Task, complete
+from optimkit.solvers.tours._ascent import AlphaRanking, Ascent, SparseGraph
+from optimkit.solvers.tours.graph import Nodes, TourGraph
+from optimkit.solvers.tours.greedy import greedy_tour
+from optimkit.solvers.tours.neighbours import neighbours
+
+#: The ascent's 1-trees, its first step, and the factor from each step to the next.
+TREES, FIRST_STEP, DECAY = 30, 0.1, 0.92
+#: The candidates a node that the solvers ask for, so that they share one set.
+WIDTH = 12
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Each node's candidates, never across a fixed or missing edge. Threads may share them."""
+
+    #: A row a node, the most promising first, padded with -1.
+    nodes: Nodes
+    #: Added to the costs at each node, they make cheap edges likelier to be in a best tour.
+    penalties: NDArray[np.int64]
+
+
+def nearest_candidates(graph: TourGraph, width: int) -> Task[Candidates]:
+    """The `width` cheapest edges at each node, without penalties."""
+
+    def build() -> Task[Candidates]:
+        edges = yield from _sparse_graph(graph, width, all_round=False)
+        penalties = np.zeros(graph.size, np.int64)
+        ascent = yield from _ascend(edges, penalties, 1)
+        return Candidates((yield from _rank(graph, ascent, width, by_alpha=False)), penalties)
+
+    return graph.problem._cached(("nearest candidates", width), build)
+
+
+def alpha_candidates(graph: TourGraph, width: int) -> Task[Candidates]:
+    """The `width` edges at each node that lengthen a least 1-tree the least."""
+
+    def build() -> Task[Candidates]:
+        count = max(width, 6 if graph.points is not None and graph.points.shape[1] < 3 else 10)
+        edges = yield from _sparse_graph(graph, count, all_round=True)
+        penalties = np.zeros(graph.size, np.int64)
+        if graph.points is None:
+            # Penalties change which entries of a matrix are nearest, so look again as they move.
+            penalties = yield from _first_penalties(graph, edges, count)
+            yield from _ascend(edges, penalties, TREES // 2)
+            yield from _add_nearest(graph, edges, count, penalties=penalties)
+        ascent = yield from _ascend(edges, penalties, TREES)
+        return Candidates((yield from _rank(graph, ascent, width, by_alpha=True)), penalties)
+
+    return graph.problem._cached(("alpha candidates", width), build)
+
+
+def _sparse_graph(graph: TourGraph, count: int, *, all_round: bool) -> Task[SparseGraph]:
+    """The fixed edges, the hub's, near neighbours, and a tour that keeps them all connected."""
+    edges = SparseGraph(graph.costs)
+    tour = yield from greedy_tour(graph)
+    others = np.full((graph.size, 2), -1, np.int32)
+    others[tour, 0] = np.roll(tour, -1)
+    if not graph.problem.closed and graph.problem.symmetric:
+        others[:-1, 1] = graph.size - 1
+    for offered in graph.partners, others:
+        edges.offer(offered)
+        yield from complete(edges)
+    yield from _add_nearest(graph, edges, count, all_round=all_round)
+    return edges
+
+
+def _add_nearest(
+    graph: TourGraph,
+    edges: SparseGraph,
+    count: int,
+    *,
+    all_round: bool = False,
+    penalties: NDArray[np.int64] | None = None,
+) -> Task[None]:
+    nodes = _open_nodes(graph)
+    edges.offer(
+        (yield from neighbours(graph, nodes, count, all_round=all_round, penalties=penalties))
+    )
+    yield from complete(edges)
+
+
+def _open_nodes(graph: TourGraph) -> Nodes:
+    """The nodes that can take an edge besides their fixed ones, but for a symmetric hub."""
+    nodes = np.flatnonzero(graph.partners[:, 1] < 0).astype(np.int32)
+    if not graph.problem.closed and graph.problem.symmetric:
+        return nodes[nodes != graph.size - 1]
+    return nodes
+
+
+def _first_penalties(graph: TourGraph, edges: SparseGraph, count: int) -> Task[NDArray[np.int64]]:
+    """None, or if it gives a longer 1-tree, minus each node's least cost.
+
+    The latter cancels tolls, costs that belong to a node and not to its edges.
+    """
+    nearest = (yield from neighbours(graph, _open_nodes(graph), 1))[:, 0]
+    least = graph.costs.between(np.arange(graph.size, dtype=np.int32), np.maximum(nearest, 0))
+    tolls = np.where((nearest < 0) | (least >= graph.costs.missing), 0, least)
+    choices = [np.zeros_like(tolls), -tolls]
+    yield from _add_nearest(graph, edges, count, penalties=choices[1])
+    lengths = []
+    for penalties in choices:
+        ascent = yield from _ascend(edges, penalties, 1)
+        lengths.append(ascent.tree_length - 2 * int(penalties.sum()))
+    return choices[lengths[1] > lengths[0]]
+
+
+def _ascend(edges: SparseGraph, penalties: NDArray[np.int64], trees: int) -> Task[Ascent]:
+    ascent = Ascent(edges, penalties, trees, FIRST_STEP, DECAY)
+    yield from complete(ascent)
+    return ascent
+
+
+def _rank(graph: TourGraph, ascent: Ascent, width: int, *, by_alpha: bool) -> Task[Nodes]:
+    found = np.full((graph.size, width), -1, np.int32)
+    yield from complete(AlphaRanking(ascent, found, by_alpha))
+    return found

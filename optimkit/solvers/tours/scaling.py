@@ -1,0 +1,161 @@
+"""Distances as the kernels' 64-bit integer costs.
+
+Integer costs make every gain exact, so a search cannot cycle or drift. Integer distances lose
+nothing. Float distances keep 58 bits for a whole tour, about what a float holds of its length.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit.core.problem import Objective
+from optimkit.core.slices import Task, complete
+from optimkit.problems.tsp import TSP
+from optimkit.problems.tsp_metrics import EARTH_RADIUS, MOTOR_SPEEDS, geo_radians, on_sphere
+from optimkit.solvers.tours._kd_tree import KdTree
+
+#: No tour costs more than this.
+LONGEST_TOUR = 2**58
+#: The entries of a matrix that NumPy handles in one time slice.
+BLOCK = 200_000
+
+#: The oracle's layout and rounding for each metric, or each family of them by its first letters.
+FORMULAS = {
+    "euclidean": ("euclidean", None),
+    "manhattan": ("manhattan", None),
+    "maximum": ("maximum", None),
+    "great-circle": ("sphere", None),
+    "EUC": ("euclidean", "nearest"),
+    "MAN": ("manhattan", "nearest"),
+    "MAX": ("maximum", "nearest"),
+    "CEIL": ("euclidean", "ceiling"),
+    "ATT": ("att", "ceiling"),
+    "GEO": ("sphere", "next"),
+    "XRAY": ("xray", "nearest"),
+}
+RADII = {"great-circle": EARTH_RADIUS, "GEO": 6378.388, "GEOM": 6378388.0}
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """An edge costs ``(distance - shift) * scale``, rounded down. The hub's edges cost 0."""
+
+    shift: Objective
+    #: A power of two.
+    scale: Fraction
+    #: Whether the distances are integers and nothing was rounded or capped.
+    exact: bool
+
+
+def scale_points(
+    problem: TSP,
+) -> Task[tuple[NDArray[np.int32], NDArray[np.float64], Scaling, tuple[Any, ...]]]:
+    """The cities in k-d tree order, their points, the scaling and the oracle's parameters."""
+    assert problem.points is not None
+    assert problem.metric is not None
+    metric, points = problem.metric, problem.points.astype(np.float64)
+    layout, rounding = next(FORMULAS[key] for key in FORMULAS if metric.startswith(key))
+    zoom = 0
+    if layout == "sphere":
+        points = yield from _unit_vectors(points, metric)
+    longest = sum(float(np.ptp(column)) for column in points.T)
+    if layout == "sphere":
+        longest *= 2 * RADII[metric]
+    elif rounding is None:  # Squares must neither overflow nor vanish.
+        zoom = -math.frexp(longest)[1]
+        points = np.ldexp(points * [np.ptp(column) > 0 for column in points.T], zoom)
+    if rounding is not None:
+        longest = 100 * longest + 36_000 if layout == "xray" else longest + 1
+    yield
+    power = _power(longest, problem.n + 1)
+    rounding = rounding if power >= 0 else None
+    tree = KdTree(points)
+    yield from complete(tree)
+    formula = (
+        layout,
+        rounding,
+        math.ldexp(1, power - zoom),
+        RADII.get(metric, 0),
+        MOTOR_SPEEDS.get(metric, (1, 1, 1)),
+    )
+    scaling = Scaling(0, Fraction(2) ** power, problem._integral and power >= 0)
+    return tree.order, points.take(tree.order, axis=0), scaling, formula
+
+
+def scale_matrix(problem: TSP) -> Task[tuple[NDArray[np.int64], Scaling, int]]:
+    """The costs, with a row and a column for an open path's hub; the scaling; the missing cost.
+
+    A huge distance that stands for "avoid this edge" would leave the others few bits. Where they
+    need them, it is capped at a cost that ranks all tours as it did.
+    """
+    assert problem.matrix is not None
+    n, distances = problem.n, problem.matrix
+    lowest, highest, any_missing = yield from _extremes(distances, math.inf)
+    terms = (n + 2) ** (1 + any_missing)
+    span = Fraction(highest) - Fraction(lowest)
+    cap = None
+    if not problem._integral or _power(span, terms) < 0:
+        _, second, _ = yield from _extremes(distances, highest)
+        if 0 < (ample := 2 * n * (Fraction(second) - Fraction(lowest))) < span:
+            span = cap = ample
+    power = _power(span, terms)
+    scale = Fraction(2) ** power
+    missing = (math.ceil(span * scale) + 1) * (n + 1)
+    costs = np.zeros((n + (not problem.closed),) * 2, np.int64)
+    for rows in _blocks(n, n):
+        block = distances[rows]
+        usual = block <= highest if cap is None else block < highest
+        costs[rows, :n] = _scaled(np.where(usual, block, lowest), lowest, power)
+        if not usual.all():
+            costs[rows, :n][block == highest] = math.floor(span * scale)
+            costs[rows, :n][block > highest] = missing
+        yield
+    np.fill_diagonal(costs, 0)
+    exact = problem._integral and power >= 0 and cap is None
+    return costs, Scaling(lowest, scale, exact), missing
+
+
+def _scaled(distances: NDArray[Any], lowest: Objective, power: int) -> NDArray[Any]:
+    if distances.dtype.kind == "f":
+        return np.ldexp(distances / 2 - lowest / 2, power + 1)
+    above = (distances - lowest).view(np.uint64)  # Right even where the signed difference wraps.
+    return above << power if power >= 0 else above >> -power
+
+
+def _extremes(matrix: NDArray[Any], limit: Objective) -> Task[tuple[Objective, Objective, bool]]:
+    """The least and greatest entries below `limit` off the diagonal, and whether any is not."""
+    ends: list[Objective] = []
+    others = False
+    for rows in _blocks(len(matrix), len(matrix)):
+        below = matrix[rows] < limit
+        np.fill_diagonal(below[:, rows], False)
+        values = matrix[rows][below]
+        others |= values.size < below.size - len(below)
+        if values.size:
+            ends += values.min().item(), values.max().item()
+        yield
+    return min(ends, default=0), max(ends, default=0), others
+
+
+def _power(longest: float | Fraction, terms: int) -> int:
+    """The power of two that takes a sum of `terms` distances up to about LONGEST_TOUR."""
+    room = LONGEST_TOUR / (Fraction(longest or 1) * terms)
+    return room.numerator.bit_length() - room.denominator.bit_length() - 1
+
+
+def _unit_vectors(places: NDArray[np.float64], metric: str) -> Task[NDArray[np.float64]]:
+    vectors = np.empty((len(places), 3))
+    for rows in _blocks(len(places), 8):
+        vectors[rows] = on_sphere((geo_radians if metric == "GEO" else np.radians)(places[rows]))
+        yield
+    return vectors
+
+
+def _blocks(rows: int, width: int) -> Iterator[slice]:
+    height = max(BLOCK // width, 1)
+    return (slice(first, min(first + height, rows)) for first in range(0, rows, height))
