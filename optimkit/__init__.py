@@ -18,6 +18,9 @@ from optimkit.solvers.auto import solve
 from optimkit.solvers.exhaustive.exhaustive import Exhaustive
 from optimkit.solvers.monte_carlo.annealing import SimulatedAnnealing
 from optimkit.solvers.monte_carlo.borealis import Borealis, ParallelTempering
+from optimkit.solvers.tours.edge_assembly import EdgeAssembly
+from optimkit.solvers.tours.lin_kernighan import LinKernighan
+from optimkit.solvers.tours.two_opt import TwoOpt
 
 __all__ = [
     "QUBO",
@@ -25,11 +28,13 @@ __all__ = [
     "TSP",
     "Borealis",
     "Clauses",
+    "EdgeAssembly",
     "Exhaustive",
     "FormatError",
     "Graph",
     "IndependentSet",
     "Ising",
+    "LinKernighan",
     "MaxClique",
     "MaxCut",
     "MaxSAT",
@@ -42,6 +47,7 @@ __all__ = [
     "Solver",
     "Status",
     "StopReason",
+    "TwoOpt",
     "VertexCover",
     "XORMaxSAT",
     "__version__",

@@ -50,6 +50,13 @@ def max_cut(rng, n):
     return ok.MaxCut([(u, v, int(rng.integers(-3, 6))) for u, v in edges(rng, n, 4 * n)])
 
 
+def open_path(rng, n):
+    """Asymmetric, with negative and missing edges and a given start."""
+    matrix = rng.integers(-20, 1000, (n, n)).astype(float)
+    matrix[np.triu(rng.random((n, n)) < 0.1, 2)] = np.inf
+    return ok.TSP(matrix, closed=False, start=0)
+
+
 #: Name: (builder, size of the small instance, size of the hard one).
 BUILDERS = {
     "SAT": (lambda rng, n: ok.SAT(clauses(rng, n, 3 * n if n < 50 else 9 * n // 2), n=n), 10, 600),
@@ -67,6 +74,8 @@ BUILDERS = {
         400,
     ),
     "MaxClique": (lambda rng, n: ok.MaxClique(edges(rng, n, n * n * 3 // 4)), 10, 300),
+    "TSP path": (open_path, 7, 300),
+    "TSP": (lambda rng, n: ok.TSP.from_points(rng.random((n, 2))), 7, 1000),
 }
 
 #: Solvers that refuse the hard instances, and the size that keeps them busy instead.

@@ -7,9 +7,10 @@ from optimkit.core.problem import Problem
 from optimkit.core.result import Result
 from optimkit.core.solver import Solver, check_is_problem
 from optimkit.solvers.auto.boolean import _BooleanStrategy
+from optimkit.solvers.auto.tours import _TourStrategy
 
 #: The first strategy that takes a problem solves it.
-STRATEGIES: tuple[Solver, ...] = (_BooleanStrategy(),)
+STRATEGIES: tuple[Solver, ...] = (_BooleanStrategy(), _TourStrategy())
 
 
 def solve(
