@@ -6,7 +6,7 @@ from libc.stdint cimport int32_t, int64_t
 from libcpp.vector cimport vector
 
 from optimkit.core._kernel cimport Kernel
-from optimkit.solvers.tours._costs cimport FORBIDDEN, NO_NODE, Costs
+from optimkit.solvers.tours._costs cimport FORBIDDEN, Costs
 from optimkit.solvers.tours._kd_tree cimport LEAF_SIZE, Cell, KdTree, child
 from optimkit.solvers.tours._shortlist cimport shortlist
 

@@ -19,7 +19,8 @@ cdef struct Node:
 cdef struct Block:
     int32_t backwards   # 0 or 1
     int32_t origin      # a node's position is this plus its index, or minus it if backwards
-    int32_t first, last # its range in `layout`, inclusive
+    int32_t first       # its range in `layout`, inclusive
+    int32_t last
 
 
 @cython.final
