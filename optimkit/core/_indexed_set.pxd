@@ -29,3 +29,13 @@ cdef inline void remove_item(IndexedSet* members, int32_t item) noexcept nogil:
     cdef int32_t last = members.items[members.size], place = members.position[item]
     members.items[place] = last
     members.position[last] = place
+
+
+cdef inline void set_membership(IndexedSet* members, int32_t item, bint wanted) noexcept nogil:
+    """Add or remove `item`, unless that is done already."""
+    cdef int32_t place = members.position[item]
+    if wanted != (place < members.size and members.items[place] == item):
+        if wanted:
+            add_item(members, item)
+        else:
+            remove_item(members, item)

@@ -92,6 +92,7 @@ class Solver(ABC):
         """
         started = perf_counter()
         self._check_problem(problem)
+        problem = self._posed(problem)
         limits = Limits.checked(time_limit, max_steps, stall_limit, target)
         count = count_workers(workers)
         if callback is not None and not callable(callback):
@@ -105,6 +106,10 @@ class Solver(ABC):
             for i in range(count if self._parallel else 1)
         ]
         return Run(self, seed, searches, callback, check_flag("progress", progress)).execute()
+
+    def _posed(self, problem: Any) -> Problem:
+        """The problem that the result speaks of, for a solver whose parameters add constraints."""
+        return problem
 
     def _prepare(self, problem: Any) -> Task[Any]:
         """Build, once a run, the read-only data that all workers share. By default, `problem`."""
