@@ -19,6 +19,8 @@ from optimkit.solvers.tours._shortlist cimport shortlist
 cdef enum:
     # A node's steps are in units of the spread in cost of its nearest few edges.
     SPREAD_EDGES = 5
+    # Favoured edges rank after this many others.
+    LEADERS = 4
 
 cdef struct Arc:
     int64_t cost
@@ -229,14 +231,16 @@ cdef class AlphaRanking(Kernel):
     cdef Ascent ascent
     cdef Costs costs
     cdef int32_t[:, ::1] found
+    cdef const int32_t[:, :] favoured   # edges that get a place whatever their rank
     cdef bint by_alpha
     cdef vector[int32_t] next_greater   # the next place in Prim's order that has a greater key
     cdef vector[double] keys            # of the row being filled
 
-    def __init__(self, Ascent ascent, found, bint by_alpha):
+    def __init__(self, Ascent ascent, found, favoured, bint by_alpha):
         self.ascent = ascent
         self.costs = ascent.costs
         self.found = found
+        self.favoured = favoured
         self.by_alpha = by_alpha
         cdef int32_t place, later, count = ascent.keys.size()
         self.next_greater.resize(count)
@@ -247,23 +251,37 @@ cdef class AlphaRanking(Kernel):
             self.next_greater[place] = later
 
     cdef int run(self) except -1 nogil:
-        cdef int32_t node, width = self.found.shape[1]
+        cdef int32_t node, column, width = self.found.shape[1]
         cdef Arc arc
         while self.may_continue():
             node = self.steps
             self.keys.assign(width, <double>INT64_MAX)
             for arc in self.ascent.graph.arcs[node]:
-                if self.is_open(node) and self.is_open(arc.head):
-                    if not self.costs.is_fixed(node, arc.head):
-                        shortlist(self.keys.data(), &self.found[node, 0], width,
-                                  self.rank(node, arc), arc.head)
+                if self.can_add(node, arc.head):
+                    shortlist(self.keys.data(), &self.found[node, 0], width, self.rank(node, arc),
+                              arc.head)
+            for column in range(self.favoured.shape[1]):
+                self.promote(node, self.favoured[node, column])
             self.work_left -= 10 + 30 * self.ascent.graph.arcs[node].size()
             self.steps += 1
             self.done = self.steps == self.costs.size
         return 0
 
-    cdef inline bint is_open(self, int32_t node) noexcept nogil:
-        return self.costs.partners[2 * node + 1] == NO_NODE
+    cdef inline bint can_add(self, int32_t a, int32_t b) noexcept nogil:
+        return (self.costs.partners[2 * a + 1] == NO_NODE == self.costs.partners[2 * b + 1]
+                and not self.costs.is_fixed(a, b))
+
+    cdef void promote(self, int32_t node, int32_t other) noexcept nogil:
+        """Move an edge up to just behind the leaders, pushing out the last if need be."""
+        cdef int32_t place = 0
+        if other == NO_NODE or not self.can_add(node, other):
+            return
+        while place < self.found.shape[1] - 1 and self.found[node, place] != other:
+            place += 1
+        while place > LEADERS:
+            self.found[node, place] = self.found[node, place - 1]
+            place -= 1
+            self.found[node, place] = other
 
     cdef double rank(self, int32_t node, Arc arc) noexcept nogil:
         cdef int64_t weight = self.ascent.weight(node, arc), alpha

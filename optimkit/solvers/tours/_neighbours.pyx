@@ -131,16 +131,27 @@ cdef class TreeNeighbours(Kernel):
 
     cdef void scan(self, Cell leaf) noexcept nogil:
         cdef int32_t position, row, axis
-        cdef double total, gap
-        cdef bint outside
+        cdef const double* point
+        cdef double total
         for position in range(leaf.begin, leaf.end):
             row = self.tree.rows[position]
+            point = &self.tree.points[row, 0]
             total = 0
-            outside = False
             for axis in range(self.tree.dimension):
-                gap = self.tree.points[row, axis] - self.centre[axis]
-                total += gap * gap
-                if self.orthant != ANYWHERE:
-                    outside |= gap < 0 if self.orthant >> axis & 1 else gap > 0
-            if position != self.position and not outside and (total or self.orthant == ANYWHERE):
+                total += (point[axis] - self.centre[axis]) * (point[axis] - self.centre[axis])
+            if total >= self.keys.back() or position == self.position:
+                continue
+            if self.orthant == ANYWHERE or (total > 0 and self.orthant_of(point) == self.orthant):
                 shortlist(self.keys.data(), self.items, self.keys.size(), total, self.nodes[row])
+
+    cdef inline int32_t orthant_of(self, const double* point) noexcept nogil:
+        """Ties go as if the axes were turned a little, so that a row of points fills only two."""
+        cdef int32_t axis, other, orthant = 0
+        cdef double gap
+        for axis in range(self.tree.dimension):
+            gap = point[axis] - self.centre[axis]
+            if gap == 0:
+                other = (axis + 1) % self.tree.dimension
+                gap = (point[other] - self.centre[other]) * (1 if axis else -1)
+            orthant |= (gap > 0) << axis
+        return orthant

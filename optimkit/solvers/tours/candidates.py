@@ -9,7 +9,7 @@ from optimkit.core.slices import Task, complete
 from optimkit.solvers.tours._ascent import AlphaRanking, Ascent, SparseGraph
 from optimkit.solvers.tours.graph import Nodes, TourGraph
 from optimkit.solvers.tours.greedy import greedy_tour
-from optimkit.solvers.tours.neighbours import neighbours
+from optimkit.solvers.tours.neighbours import PER_ORTHANT, neighbours
 
 #: The ascent's 1-trees, its first step, and the factor from each step to the next.
 TREES, FIRST_STEP, DECAY = 30, 0.1, 0.92
@@ -31,33 +31,45 @@ def nearest_candidates(graph: TourGraph, width: int) -> Task[Candidates]:
     """The `width` cheapest edges at each node, without penalties."""
 
     def build() -> Task[Candidates]:
-        edges = yield from _sparse_graph(graph, width, all_round=False)
+        near = yield from neighbours(graph, _open_nodes(graph), width)
+        edges = yield from _sparse_graph(graph, near)
         penalties = np.zeros(graph.size, np.int64)
         ascent = yield from _ascend(edges, penalties, 1)
-        return Candidates((yield from _rank(graph, ascent, width, by_alpha=False)), penalties)
+        found = np.full((graph.size, width), -1, np.int32)
+        yield from complete(AlphaRanking(ascent, found, near[:, :0], by_alpha=False))
+        return Candidates(found, penalties)
 
     return graph.problem._cached(("nearest candidates", width), build)
 
 
 def alpha_candidates(graph: TourGraph, width: int) -> Task[Candidates]:
-    """The `width` edges at each node that lengthen a least 1-tree the least."""
+    """The `width` edges at each node that lengthen a least 1-tree the least.
+
+    Alpha overrates the edges within a cluster, so a point in the plane also gets its nearest
+    neighbour in each quadrant, after its first four candidates.
+    """
 
     def build() -> Task[Candidates]:
-        count = max(width, 6 if graph.points is not None and graph.points.shape[1] < 3 else 10)
-        edges = yield from _sparse_graph(graph, count, all_round=True)
+        flat = graph.points is not None and graph.points.shape[1] <= 2
+        count = max(width - 4 * flat, 1)
+        near = yield from neighbours(graph, _open_nodes(graph), count, all_round=True)
+        edges = yield from _sparse_graph(graph, near)
         penalties = np.zeros(graph.size, np.int64)
         if graph.points is None:
             # Penalties change which entries of a matrix are nearest, so look again as they move.
-            penalties = yield from _first_penalties(graph, edges, count)
-            yield from _ascend(edges, penalties, TREES // 2)
-            yield from _add_nearest(graph, edges, count, penalties=penalties)
+            penalties = yield from _first_penalties(graph, edges, near)
+            yield from _ascend(edges, penalties, TREES)
+            yield from _add_nearest(graph, edges, count, penalties)
         ascent = yield from _ascend(edges, penalties, TREES)
-        return Candidates((yield from _rank(graph, ascent, width, by_alpha=True)), penalties)
+        found = np.full((graph.size, width), -1, np.int32)
+        favoured = near[:, count :: PER_ORTHANT[2]] if flat else near[:, :0]
+        yield from complete(AlphaRanking(ascent, found, favoured, by_alpha=True))
+        return Candidates(found, penalties)
 
     return graph.problem._cached(("alpha candidates", width), build)
 
 
-def _sparse_graph(graph: TourGraph, count: int, *, all_round: bool) -> Task[SparseGraph]:
+def _sparse_graph(graph: TourGraph, near: Nodes) -> Task[SparseGraph]:
     """The fixed edges, the hub's, near neighbours, and a tour that keeps them all connected."""
     edges = SparseGraph(graph.costs)
     tour = yield from greedy_tour(graph)
@@ -65,25 +77,16 @@ def _sparse_graph(graph: TourGraph, count: int, *, all_round: bool) -> Task[Spar
     others[tour, 0] = np.roll(tour, -1)
     if not graph.problem.closed and graph.problem.symmetric:
         others[:-1, 1] = graph.size - 1
-    for offered in graph.partners, others:
+    for offered in graph.partners, others, near:
         edges.offer(offered)
         yield from complete(edges)
-    yield from _add_nearest(graph, edges, count, all_round=all_round)
     return edges
 
 
 def _add_nearest(
-    graph: TourGraph,
-    edges: SparseGraph,
-    count: int,
-    *,
-    all_round: bool = False,
-    penalties: NDArray[np.int64] | None = None,
+    graph: TourGraph, edges: SparseGraph, count: int, penalties: NDArray[np.int64]
 ) -> Task[None]:
-    nodes = _open_nodes(graph)
-    edges.offer(
-        (yield from neighbours(graph, nodes, count, all_round=all_round, penalties=penalties))
-    )
+    edges.offer((yield from neighbours(graph, _open_nodes(graph), count, penalties=penalties)))
     yield from complete(edges)
 
 
@@ -95,16 +98,16 @@ def _open_nodes(graph: TourGraph) -> Nodes:
     return nodes
 
 
-def _first_penalties(graph: TourGraph, edges: SparseGraph, count: int) -> Task[NDArray[np.int64]]:
+def _first_penalties(graph: TourGraph, edges: SparseGraph, near: Nodes) -> Task[NDArray[np.int64]]:
     """None, or if it gives a longer 1-tree, minus each node's least cost.
 
     The latter cancels tolls, costs that belong to a node and not to its edges.
     """
-    nearest = (yield from neighbours(graph, _open_nodes(graph), 1))[:, 0]
+    nearest = near[:, 0]
     least = graph.costs.between(np.arange(graph.size, dtype=np.int32), np.maximum(nearest, 0))
     tolls = np.where((nearest < 0) | (least >= graph.costs.missing), 0, least)
     choices = [np.zeros_like(tolls), -tolls]
-    yield from _add_nearest(graph, edges, count, penalties=choices[1])
+    yield from _add_nearest(graph, edges, near.shape[1], choices[1])
     lengths = []
     for penalties in choices:
         ascent = yield from _ascend(edges, penalties, 1)
@@ -116,9 +119,3 @@ def _ascend(edges: SparseGraph, penalties: NDArray[np.int64], trees: int) -> Tas
     ascent = Ascent(edges, penalties, trees, FIRST_STEP, DECAY)
     yield from complete(ascent)
     return ascent
-
-
-def _rank(graph: TourGraph, ascent: Ascent, width: int, *, by_alpha: bool) -> Task[Nodes]:
-    found = np.full((graph.size, width), -1, np.int32)
-    yield from complete(AlphaRanking(ascent, found, by_alpha))
-    return found

@@ -10,11 +10,11 @@ from optimkit.solvers.tours._edge_assembly import Evolution
 from optimkit.solvers.tours._population import ENTROPY_UNIT, Population
 from optimkit.solvers.tours._random_tour import RandomWalk
 from optimkit.solvers.tours.base import drive_tours, offer_tour
-from optimkit.solvers.tours.candidates import WIDTH, Candidates
+from optimkit.solvers.tours.candidates import Candidates
 from optimkit.solvers.tours.graph import Nodes, TourGraph
 
-#: The most 3-opt moves in a chain of a founder's descent.
-FOUNDER_DEPTH = 1
+#: The candidates a node, and the most 3-opt moves in a chain, of a founder's descent.
+FOUNDER_WIDTH, FOUNDER_DEPTH = 8, 3
 #: The first price of a nat of entropy, in mean edges.
 FIRST_PRICE = 0.3
 #: Cooling aims to leave this share of the entropy, as tours of equal length keep about that much.
@@ -38,7 +38,7 @@ class Breeder:
         self.search = search
         self.best, self.best_length = tour, graph.length(tour)
         self.walk = RandomWalk(graph.costs, candidates.nodes, search.seed())
-        self.descent = Descent(graph.costs, candidates, search.seed(), WIDTH, FOUNDER_DEPTH)
+        self.descent = Descent(graph.costs, candidates, search.seed(), FOUNDER_WIDTH, FOUNDER_DEPTH)
         search.stats.update(populations=0, generations=0)
 
     def make_founder(self) -> Task[tuple[Nodes, int]]:

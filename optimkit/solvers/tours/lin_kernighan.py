@@ -11,7 +11,7 @@ from optimkit.solvers.tours.candidates import WIDTH, alpha_candidates
 from optimkit.solvers.tours.graph import Nodes, TourGraph
 
 #: The longest random walk between the edges that a kick removes.
-KICK_WALK = 30
+KICK_WALK = 150
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -26,7 +26,7 @@ class LinKernighan(TourHeuristic):
 
     Parameters
     ----------
-    candidates : int, default 6
+    candidates : int, default 8
         The edges tried at each city.
     depth : int, default 10
         The most 3-opt moves in a chain.
@@ -47,7 +47,7 @@ class LinKernighan(TourHeuristic):
     100.0
     """
 
-    candidates: int = 6
+    candidates: int = 8
     depth: int = 10
 
     def __post_init__(self) -> None:

@@ -1,0 +1,68 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import optimkit as ok
+from optimkit.core.slices import finish
+from optimkit.solvers.tours.candidates import alpha_candidates, nearest_candidates
+from optimkit.solvers.tours.graph import tour_graph
+from optimkit.solvers.tours.greedy import greedy_tour, starting_tour
+from optimkit.solvers.tours.neighbours import neighbours
+from tests.solvers.tours.instances import tour_problems
+
+
+@settings(max_examples=200)
+@given(tour_problems(2, 40))
+def test_a_tour_costs_what_its_solution_does(problem):
+    graph = finish(tour_graph(problem))
+    shuffled = np.random.default_rng(0).permutation(problem.n)
+    for tour in finish(greedy_tour(graph)), finish(starting_tour(graph, shuffled)):
+        solution, length = graph.to_solution(tour), graph.length(tour)
+        assert problem.is_feasible(solution) == (length < graph.costs.missing)
+        assert graph.length(graph.to_tour(solution)) == length
+        if length < graph.costs.missing:
+            objective = problem.evaluate(solution)
+            assert length <= graph.longest_length(objective)
+            if graph.scaling.exact:
+                assert graph.objective(length) == objective
+            elif problem.matrix is None:
+                assert graph.objective(length) == pytest.approx(objective, rel=1e-12)
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3, 6])
+def test_the_tree_finds_the_nearest_points(dimension):
+    problem = ok.TSP.from_points(np.random.default_rng(0).normal(size=(500, dimension)))
+    graph = finish(tour_graph(problem))
+    found = finish(neighbours(graph, np.arange(500, dtype=np.int32), 5))
+    distances = problem.to_matrix()[np.ix_(graph.cities, graph.cities)]
+    assert np.array_equal(found, distances.argsort(axis=1)[:, 1:6])
+
+
+@given(tour_problems(5, 40))
+def test_candidates_are_distinct_edges_that_a_tour_can_add(problem):
+    graph = finish(tour_graph(problem))
+    for build in nearest_candidates, alpha_candidates:
+        for node, row in enumerate(finish(build(graph, 8)).nodes):
+            others = row[row >= 0]
+            assert (row[: len(others)] >= 0).all()
+            assert len(set(others) - {node, *graph.partners[node]}) == len(others)
+            costs = graph.costs.between(np.full_like(others, node), others)
+            assert (costs < graph.costs.missing).all()
+
+
+def test_candidates_link_rows_of_points():
+    graph = finish(tour_graph(ok.TSP.from_points([(x, y) for x in range(50) for y in (0, 900)])))
+    rows = graph.cities % 2
+    candidates = finish(alpha_candidates(graph, 12)).nodes[:, :8]
+    assert ((rows[candidates] != rows[:, None]) & (candidates >= 0)).any(axis=1).all()
+
+
+def test_tolls_do_not_hide_the_good_edges():
+    rng = np.random.default_rng(0)
+    angles, tolls = np.sort(rng.uniform(0, 2 * np.pi, 200)), rng.uniform(0, 1000, 200)
+    circle = ok.TSP.from_points(np.column_stack([np.cos(angles), np.sin(angles)])).to_matrix()
+    graph = finish(tour_graph(ok.TSP(circle + np.add.outer(tolls, tolls))))
+    candidates = finish(alpha_candidates(graph, 12)).nodes
+    assert all(b in candidates[a] for a, b in pairwise(range(200)))
