@@ -107,6 +107,7 @@ def _as_table(given: Any) -> tuple[Any, Names]:
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(given):
         stored, mask = given.tocoo(), np.ones(given.shape, dtype=bool)
         mask[stored.coords] = False
+        np.fill_diagonal(mask, False)
         given = np.ma.masked_array(given.toarray(), mask)
     if np.ma.isMaskedArray(given):
         return np.where(np.ma.getmaskarray(given), np.inf, given.data.astype(object)), None

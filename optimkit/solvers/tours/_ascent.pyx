@@ -8,10 +8,9 @@ if it must hold the edge (Helsgaun). As the graph is sparse, the tree's length i
 
 cimport cython
 from libc.stdint cimport INT64_MAX, int32_t, int64_t
-from libcpp.queue cimport priority_queue
-from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from optimkit.core._heap cimport Heap, heap_grow, heap_insert, heap_pop, heap_raise
 from optimkit.core._kernel cimport Kernel
 from optimkit.solvers.tours._costs cimport FORBIDDEN, NO_NODE, Costs
 from optimkit.solvers.tours._shortlist cimport shortlist
@@ -95,7 +94,7 @@ cdef class Ascent(Kernel):
     cdef vector[Vertex] vertices
     cdef vector[int64_t] keys           # of the nodes, in their order of joining the tree
     cdef int32_t root                   # every node before this one is in the tree
-    cdef priority_queue[pair[int64_t, int32_t]] frontier  # (-key, node), stale entries too
+    cdef Heap frontier                  # the nodes next to the tree, by minus their keys
     cdef int64_t last_key               # the penalised cost of the dearer edge at the last node
 
     def __init__(self, SparseGraph graph, penalties, int64_t trees, double step, double decay):
@@ -107,6 +106,7 @@ cdef class Ascent(Kernel):
         self.step = step
         self.decay = decay
         self.vertices.resize(self.costs.size)
+        heap_grow(&self.frontier, self.costs.size)
         self.clear_tree()
 
     cdef int run(self) except -1 nogil:
@@ -150,8 +150,6 @@ cdef class Ascent(Kernel):
         cdef int32_t node
         for node in range(self.costs.size):
             self.vertices[node] = Vertex(FORBIDDEN, NO_NODE, -1, -2, self.vertices[node].excess)
-        while not self.frontier.empty():
-            self.frontier.pop()
         self.keys.clear()
         self.root = 0
         self.tree_length = 0
@@ -162,15 +160,12 @@ cdef class Ascent(Kernel):
         cdef int64_t key
         cdef Arc arc
         cdef Vertex* head
-        if self.frontier.empty():
+        if self.frontier.items.empty():
             while self.vertices[self.root].place >= 0:
                 self.root += 1
             node = self.root
         else:
-            node = self.frontier.top().second
-            self.frontier.pop()
-            if self.vertices[node].place >= 0:
-                return 0
+            node = heap_pop(&self.frontier)
             self.count_edge(node, self.vertices[node].parent, self.vertices[node].key)
         self.vertices[node].place = self.keys.size()
         self.keys.push_back(self.vertices[node].key)
@@ -180,7 +175,9 @@ cdef class Ascent(Kernel):
                 key = -FORBIDDEN if self.costs.is_fixed(node, arc.head) else self.weight(node, arc)
                 if key < head.key:
                     head.key, head.parent = key, node
-                    self.frontier.push(pair[int64_t, int32_t](-key, arc.head))
+                    self.frontier.keys[arc.head] = -key
+                    heap_raise(&self.frontier, arc.head)
+                    heap_insert(&self.frontier, arc.head)
         self.work_left -= 100 + 10 * self.graph.arcs[node].size()
         return 0
 

@@ -54,7 +54,7 @@ def offer_tour(search: Search, graph: TourGraph, tour: Nodes, length: int) -> No
     if length >= graph.costs.missing:
         return
     if graph.points is None and not graph.scaling.exact:
-        search.offer(graph.to_solution(tour))  # A matrix's costs may be capped, so evaluate it.
+        search.offer(graph.to_solution(tour))  # Huge costs may be understated, so evaluate it.
     elif search.improves(objective := graph.objective(length)):
         search.offer(graph.to_solution(tour), objective)
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from optimkit.core.slices import Task, complete
 from optimkit.solvers.tours._ascent import AlphaRanking, Ascent, SparseGraph
+from optimkit.solvers.tours._tolls import Tolls
 from optimkit.solvers.tours.graph import Nodes, TourGraph
 from optimkit.solvers.tours.greedy import greedy_tour
 from optimkit.solvers.tours.neighbours import PER_ORTHANT, neighbours
@@ -57,7 +58,7 @@ def alpha_candidates(graph: TourGraph, width: int) -> Task[Candidates]:
         penalties = np.zeros(graph.size, np.int64)
         if graph.points is None:
             # Penalties change which entries of a matrix are nearest, so look again as they move.
-            penalties = yield from _first_penalties(graph, edges, near)
+            penalties = yield from _first_penalties(graph, edges, count)
             yield from _ascend(edges, penalties, TREES)
             yield from _add_nearest(graph, edges, count, penalties)
         ascent = yield from _ascend(edges, penalties, TREES)
@@ -98,21 +99,18 @@ def _open_nodes(graph: TourGraph) -> Nodes:
     return nodes
 
 
-def _first_penalties(graph: TourGraph, edges: SparseGraph, near: Nodes) -> Task[NDArray[np.int64]]:
-    """None, or if it gives a longer 1-tree, minus each node's least cost.
-
-    The latter cancels tolls, costs that belong to a node and not to its edges.
-    """
-    nearest = near[:, 0]
-    least = graph.costs.between(np.arange(graph.size, dtype=np.int32), np.maximum(nearest, 0))
-    tolls = np.where((nearest < 0) | (least >= graph.costs.missing), 0, least)
-    choices = [np.zeros_like(tolls), -tolls]
-    yield from _add_nearest(graph, edges, near.shape[1], choices[1])
+def _first_penalties(graph: TourGraph, edges: SparseGraph, count: int) -> Task[NDArray[np.int64]]:
+    """None, or those that cancel tolls by the least or the mean: what gives the longest 1-tree."""
+    choices = [np.zeros(graph.size, np.int64) for _ in range(3)]
+    nodes = _open_nodes(graph)
+    for by_mean in (False, True) if len(nodes) else ():
+        yield from complete(Tolls(graph.costs, nodes, choices[1 + by_mean], by_mean))
+        yield from _add_nearest(graph, edges, count, choices[1 + by_mean])
     lengths = []
     for penalties in choices:
         ascent = yield from _ascend(edges, penalties, 1)
         lengths.append(ascent.tree_length - 2 * int(penalties.sum()))
-    return choices[lengths[1] > lengths[0]]
+    return choices[np.argmax(lengths)]
 
 
 def _ascend(edges: SparseGraph, penalties: NDArray[np.int64], trees: int) -> Task[Ascent]:

@@ -5,6 +5,7 @@ nothing. Float distances keep 58 bits for a whole tour, about what a float holds
 """
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -43,12 +44,12 @@ RADII = {"great-circle": EARTH_RADIUS, "GEO": 6378.388, "GEOM": 6378388.0}
 
 @dataclass(frozen=True)
 class Scaling:
-    """An edge costs ``(distance - shift) * scale``, rounded down. The hub's edges cost 0."""
+    """An edge costs ``(distance - shift) * scale``, rounded down; a huge one may cost less."""
 
     shift: Objective
     #: A power of two.
     scale: Fraction
-    #: Whether the distances are integers and nothing was rounded or capped.
+    #: Whether the distances are integers and nothing was rounded or bent.
     exact: bool
 
 
@@ -90,56 +91,87 @@ def scale_points(
 def scale_matrix(problem: TSP) -> Task[tuple[NDArray[np.int64], Scaling, int]]:
     """The costs, with a row and a column for an open path's hub; the scaling; the missing cost.
 
-    A huge distance that stands for "avoid this edge" would leave the others few bits. Where they
-    need them, it is capped at a cost that ranks all tours as it did.
+    Huge distances, such as those that stand for "avoid this edge", would leave the others few
+    bits. Where bits are short, costs grow only by the logarithm beyond a knee, which lies far above
+    the edges that a tour cannot do without.
     """
     assert problem.matrix is not None
     n, distances = problem.n, problem.matrix
-    lowest, highest, any_missing = yield from _extremes(distances, math.inf)
+    lowest, highest, any_missing = yield from _extremes(distances)
     terms = (n + 2) ** (1 + any_missing)
-    span = Fraction(highest) - Fraction(lowest)
-    cap = None
+    span, knee = Fraction(highest) - Fraction(lowest), math.inf
     if not problem._integral or _power(span, terms) < 0:
-        _, second, _ = yield from _extremes(distances, highest)
-        if 0 < (ample := 2 * n * (Fraction(second) - Fraction(lowest))) < span:
-            span = cap = ample
+        ample = 16 * n * ((yield from _bottleneck(distances, lowest)) - lowest)
+        if 0 < 256 * ample < span < sys.float_info.max:
+            knee = float(ample)
+            span = Fraction(float(_bend(float(span), knee)))
     power = _power(span, terms)
     scale = Fraction(2) ** power
     missing = (math.ceil(span * scale) + 1) * (n + 1)
     costs = np.zeros((n + (not problem.closed),) * 2, np.int64)
     for rows in _blocks(n, n):
-        block = distances[rows]
-        usual = block <= highest if cap is None else block < highest
-        costs[rows, :n] = _scaled(np.where(usual, block, lowest), lowest, power)
-        if not usual.all():
-            costs[rows, :n][block == highest] = math.floor(span * scale)
-            costs[rows, :n][block > highest] = missing
+        block = distances[rows].clip(lowest, highest)
+        if knee < math.inf:
+            costs[rows, :n] = np.ldexp(_bend(_above(block, lowest), knee), power)
+        else:
+            costs[rows, :n] = _scaled(block, lowest, power)
+        costs[rows, :n][distances[rows] == math.inf] = missing
         yield
     np.fill_diagonal(costs, 0)
-    exact = problem._integral and power >= 0 and cap is None
+    exact = problem._integral and power >= 0 and knee == math.inf
     return costs, Scaling(lowest, scale, exact), missing
+
+
+def _above(distances: NDArray[Any], lowest: Objective) -> NDArray[Any]:
+    """The differences, unsigned if they are integers, where signed ones could wrap."""
+    differences = distances - lowest
+    return differences if distances.dtype.kind == "f" else differences.view(np.uint64)
 
 
 def _scaled(distances: NDArray[Any], lowest: Objective, power: int) -> NDArray[Any]:
     if distances.dtype.kind == "f":
         return np.ldexp(distances / 2 - lowest / 2, power + 1)
-    above = (distances - lowest).view(np.uint64)  # Right even where the signed difference wraps.
+    above = _above(distances, lowest)
     return above << power if power >= 0 else above >> -power
 
 
-def _extremes(matrix: NDArray[Any], limit: Objective) -> Task[tuple[Objective, Objective, bool]]:
-    """The least and greatest entries below `limit` off the diagonal, and whether any is not."""
+def _bend(distances: Any, knee: float) -> Any:
+    beyond = np.log(np.maximum(distances, knee)) - np.log(knee)
+    return np.minimum(distances, knee) * (1 + beyond / 8)
+
+
+def _bottleneck(matrix: NDArray[Any], lowest: Objective) -> Task[Objective]:
+    """The longest edge that Prim's algorithm takes, or else the shortest above `lowest`."""
+    reached = np.zeros(len(matrix), dtype=bool)
+    nearest = np.full(len(matrix), math.inf)
+    city, longest, shortest = 0, -math.inf, math.inf
+    for _ in range(len(matrix)):
+        reached[city] = True
+        if longest <= lowest:
+            row = np.delete(matrix[city], city).astype(np.float64)
+            shortest = row.min(where=row > lowest, initial=shortest).item()
+        np.minimum(nearest, matrix[city], out=nearest)
+        nearest[reached] = math.inf
+        city = int(nearest.argmin())
+        if nearest[city] == math.inf:
+            break
+        longest = max(longest, nearest[city].item())
+        yield
+    return longest if longest > lowest else shortest
+
+
+def _extremes(matrix: NDArray[Any]) -> Task[tuple[Objective, Objective, bool]]:
+    """The least and greatest finite entries off the diagonal, and whether any is infinite."""
     ends: list[Objective] = []
-    others = False
+    any_missing = False
     for rows in _blocks(len(matrix), len(matrix)):
-        below = matrix[rows] < limit
-        np.fill_diagonal(below[:, rows], False)
-        values = matrix[rows][below]
-        others |= values.size < below.size - len(below)
-        if values.size:
+        edges = np.isfinite(matrix[rows])
+        any_missing |= not edges.all()
+        np.fill_diagonal(edges[:, rows], False)
+        if (values := matrix[rows][edges]).size:
             ends += values.min().item(), values.max().item()
         yield
-    return min(ends, default=0), max(ends, default=0), others
+    return min(ends, default=0), max(ends, default=0), any_missing
 
 
 def _power(longest: float | Fraction, terms: int) -> int:

@@ -1,5 +1,3 @@
-from itertools import pairwise
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -60,9 +58,8 @@ def test_candidates_link_rows_of_points():
 
 
 def test_tolls_do_not_hide_the_good_edges():
-    rng = np.random.default_rng(0)
-    angles, tolls = np.sort(rng.uniform(0, 2 * np.pi, 200)), rng.uniform(0, 1000, 200)
-    circle = ok.TSP.from_points(np.column_stack([np.cos(angles), np.sin(angles)])).to_matrix()
-    graph = finish(tour_graph(ok.TSP(circle + np.add.outer(tolls, tolls))))
-    candidates = finish(alpha_candidates(graph, 12)).nodes
-    assert all(b in candidates[a] for a, b in pairwise(range(200)))
+    grid = ok.TSP.from_points([(x, y) for x in range(14) for y in range(14)], "manhattan")
+    leaving, entering = np.random.default_rng(0).integers(0, 10**5, (2, grid.n))
+    for tolls in np.add.outer(leaving, leaving), np.add.outer(leaving, entering):
+        result = ok.EdgeAssembly().solve(ok.TSP(grid.to_matrix() + tolls), rng=0)
+        assert result.objective == grid.n + tolls.trace()
