@@ -33,7 +33,7 @@ class TourHeuristic(Solver):
 
     def _search(self, prepared: TourGraph | None, search: Search) -> Task[None]:
         if prepared is None:
-            _try_every_order(search)
+            try_every_order(search)
             return
         tour = yield from starting_tour(prepared, search.initial)
         yield
@@ -69,7 +69,7 @@ def drive_tours(
     )
 
 
-def _try_every_order(search: Search) -> None:
+def try_every_order(search: Search) -> None:
     problem = search.problem
     for order in permutations(range(problem.n)):
         search.offer(problem._as_solution(np.array(order, dtype=np.int64)))

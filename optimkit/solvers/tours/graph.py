@@ -50,20 +50,20 @@ class TourGraph:
 
     def objective(self, length: int) -> Objective:
         """The objective of a tour of this cost: exactly so if ``scaling.exact``."""
-        value = length / self.scaling.scale + self._offset
+        value = length / self.scaling.scale + self.offset
         return round(value) if self.problem._integral else float(value)
 
     def longest_length(self, objective: Objective) -> int:
         """A cost that no tour with this objective or a better one exceeds."""
         if math.isinf(objective):
             return -1 if objective < 0 else self.costs.missing - 1
-        length = math.floor((Fraction(objective) - self._offset) * self.scaling.scale)
+        length = math.floor((Fraction(objective) - self.offset) * self.scaling.scale)
         if not self.scaling.exact:
             length += self.size + (abs(length) >> 44)
         return max(min(length, self.costs.missing - 1), -1)
 
     @property
-    def _offset(self) -> Fraction:
+    def offset(self) -> Fraction:
         return Fraction(self.scaling.shift) * (self.problem.n - (not self.problem.closed))
 
     def to_solution(self, tour: Nodes) -> Solution:

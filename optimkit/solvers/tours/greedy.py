@@ -11,7 +11,7 @@ from optimkit.solvers.tours.neighbours import neighbours
 
 def greedy_tour(graph: TourGraph) -> Task[Nodes]:
     """A tour with all the fixed edges, built once and kept with the problem."""
-    return graph.problem._cached("greedy tour", lambda: _join(graph, graph.partners))
+    return graph.problem._cached("greedy tour", lambda: join_paths(graph, graph.partners))
 
 
 def starting_tour(graph: TourGraph, initial: Solution | None) -> Task[Nodes]:
@@ -21,10 +21,10 @@ def starting_tour(graph: TourGraph, initial: Solution | None) -> Task[Nodes]:
     tour = graph.to_tour(initial)
     following = np.empty((graph.size, 1), np.int32)
     following[tour, 0] = np.roll(tour, -1)
-    return (yield from _join(graph, graph.partners, following))
+    return (yield from join_paths(graph, graph.partners, following))
 
 
-def _join(graph: TourGraph, *preferred: Nodes) -> Task[Nodes]:
+def join_paths(graph: TourGraph, *preferred: Nodes) -> Task[Nodes]:
     """Take each set of preferred edges in turn, then those between the paths' nearest ends."""
     paths = Paths(graph.costs)
     for edges in preferred:
