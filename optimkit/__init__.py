@@ -15,6 +15,7 @@ from optimkit.problems.quadratic import QUBO, Ising
 from optimkit.problems.satisfiability import SAT, MaxSAT, NAEMaxSAT, XORMaxSAT
 from optimkit.problems.tsp import TSP
 from optimkit.solvers.auto import solve
+from optimkit.solvers.covers.numvc import NuMVC
 from optimkit.solvers.exhaustive.exhaustive import Exhaustive
 from optimkit.solvers.monte_carlo.annealing import SimulatedAnnealing
 from optimkit.solvers.monte_carlo.borealis import Borealis, ParallelTempering
@@ -39,6 +40,7 @@ __all__ = [
     "MaxCut",
     "MaxSAT",
     "NAEMaxSAT",
+    "NuMVC",
     "ParallelTempering",
     "Polynomial",
     "Problem",

@@ -4,6 +4,7 @@ import argparse
 import csv
 import os
 import platform
+import subprocess
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -55,6 +56,26 @@ def instances(*prefixes: str) -> list[Instance]:
             for row in csv.DictReader(table)
             if row["file"].startswith(prefixes)
         ]
+
+
+def peer_values() -> list[list[str]]:
+    """The rows of peers.csv: file, peer, value and seconds."""
+    with open(data_folder() / "peers.csv", newline="") as table:
+        return list(csv.reader(table))[1:]
+
+
+def in_child(code: str, **environment: str) -> list[float]:
+    """The numbers that `code` gives in a new interpreter, which has the running script's names."""
+    command = [sys.executable, "-c", f"from {Path(sys.argv[0]).stem} import *; print(*{code})"]
+    environment["PYTHONPATH"] = os.pathsep.join(sys.path)
+    output = subprocess.check_output(command, env=os.environ | environment)
+    return [float(word) for word in output.split()]
+
+
+def peak_megabytes() -> float:
+    """The most memory that this process has held, on Linux."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def _number(text: str) -> int | float | None:

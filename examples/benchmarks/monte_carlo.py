@@ -1,18 +1,14 @@
 """The Monte Carlo solvers with default parameters, beside dwave-samplers' annealer."""
 
-import os
-import resource
 import subprocess
-import sys
 from collections.abc import Iterator
-from pathlib import Path
 from statistics import mean, median
 from time import perf_counter
 
 import dimod
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
-from harness import Instance, instances, main, table
+from harness import Instance, in_child, instances, main, peak_megabytes, table
 
 import optimkit as ok
 
@@ -27,14 +23,6 @@ EXACT = [
     ("qubo-beasley", 2),
     ("chimera", 5),
 ]
-
-
-def in_child(code: str, **environment: str) -> list[float]:
-    """The numbers that `code` prints in a new interpreter, which has this module's names."""
-    command = [sys.executable, "-c", f"from monte_carlo import *; print(*{code})"]
-    path = os.pathsep.join([str(Path(__file__).parent), *sys.path])
-    output = subprocess.check_output(command, env=os.environ | environment | {"PYTHONPATH": path})
-    return [float(word) for word in output.split()]
 
 
 def peer_anneal(problem: ok.MaxCut, reads: int, sweeps: int) -> tuple[int, float]:
@@ -158,13 +146,13 @@ def gset(quick: bool) -> None:
     table(f"Cuts in {seconds} s", header, rows())
 
 
-def peak_megabytes(n: int) -> Iterator[float]:
+def large_model_peak(n: int) -> Iterator[float]:
     rng = np.random.default_rng(0)
     edges = np.column_stack([rng.integers(n, size=(3 * n, 2)), rng.normal(size=3 * n)])
     problem = ok.MaxCut(edges)
     for solver in ok.Borealis(), ok.SimulatedAnnealing():
         solver.solve(problem, time_limit=3, rng=0)
-    yield resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    yield peak_megabytes()
 
 
 def small_solve(seed: int) -> float:
@@ -187,7 +175,7 @@ def scale(quick: bool) -> None:
             ratio = two.stats["updates"] / one.stats["updates"]
             yield [f"Updates of two workers over one, {type(solver).__name__}, G22", f"{ratio:.2f}"]
         n = 100_000 if quick else 1_000_000
-        peak = in_child(f"peak_megabytes({n})")[0]
+        peak = in_child(f"large_model_peak({n})")[0]
         yield [
             f"Peak memory of the process, {n:,} vertices, {3 * n:,} float edges",
             f"{peak:.0f} MB",

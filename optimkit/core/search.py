@@ -13,8 +13,11 @@ from optimkit.core.options import Limits
 from optimkit.core.problem import Objective, Problem, Solution
 from optimkit.core.slices import LONGEST_SLICE, NO_STEP_LIMIT, Task, advance_for
 
+#: The relative tolerance of a proof for float weights.
+TOLERANCE = 1e-9
 
-@dataclass
+
+@dataclass(eq=False)
 class Found:
     """A feasible solution, and when it was found."""
 
@@ -129,6 +132,19 @@ class Search:
     def prove_best(self) -> None:
         """Report a proof that nothing beats the best offered: if there is none, infeasibility."""
         self.prove(self.best.verified(self.problem) if self.best else self.sign * math.inf)
+
+    def prove_best_within(self, doubt: float, smallest: float) -> None:
+        """Report a proof on weights whose rounding may have shifted objectives by `doubt`.
+
+        It counts if that is negligible beside the objective or the `smallest` weight. Otherwise,
+        and always for integers, it only gives a bound.
+        """
+        objective = self.best.verified(self.problem) if self.best else math.inf
+        slack = TOLERANCE * max(abs(objective), smallest) if isinstance(objective, float) else 0
+        if doubt <= slack:
+            self.prove_best()
+        else:
+            self.prove(objective - self.sign * (doubt if slack else math.ceil(doubt)))
 
     def proved_best(self) -> bool:
         """Whether the bound shows the best solution to be optimal."""

@@ -12,6 +12,8 @@ T = TypeVar("T")
 Task: TypeAlias = Generator[None, None, T]
 
 NO_STEP_LIMIT = 2**62
+#: Very roughly, the seconds in a kernel's unit of work.
+TICK = 1e-9
 LONGEST_SLICE = 0.005
 FIRST_SLICE_WORK = 100_000
 MOST_SLICE_WORK = 100_000_000

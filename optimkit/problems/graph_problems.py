@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -201,6 +201,14 @@ class IndependentSet(VertexSetProblem):
     """
 
     sense = "max"
+
+    @classmethod
+    def _of_simple_graph(cls, edges: NDArray[np.int32], weights: NDArray[np.int64]) -> Self:
+        """Wrap arrays that a solver made, unchecked and unsorted: no loops and no repeats."""
+        graph, problem, n = Graph.__new__(Graph), cls.__new__(cls), len(weights)
+        graph._set(n=n, labels=range(n), edges=edges, weights=np.broadcast_to(1, len(edges)))
+        problem._set(graph=graph, n=n, labels=graph.labels, weights=weights)
+        return problem
 
     def is_feasible(self, solution: Any) -> bool:
         """Return whether no edge has both its ends chosen."""

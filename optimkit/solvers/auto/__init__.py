@@ -7,10 +7,11 @@ from optimkit.core.problem import Problem
 from optimkit.core.result import Result
 from optimkit.core.solver import Solver, check_is_problem
 from optimkit.solvers.auto.boolean import _BooleanStrategy
+from optimkit.solvers.auto.covers import _CoverStrategy
 from optimkit.solvers.auto.tours import _TourStrategy
 
 #: The first strategy that takes a problem solves it.
-STRATEGIES: tuple[Solver, ...] = (_BooleanStrategy(), _TourStrategy())
+STRATEGIES: tuple[Solver, ...] = (_CoverStrategy(), _BooleanStrategy(), _TourStrategy())
 
 
 def solve(

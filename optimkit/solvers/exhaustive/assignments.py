@@ -16,8 +16,6 @@ from optimkit.solvers.monte_carlo.tracker import Tracker
 LANE_WORDS = [sum(1 << lane for lane in range(64) if lane >> bit & 1) for bit in range(6)]
 #: More variables than this would take days.
 MOST_VARIABLES = 46
-#: The relative tolerance of a proof for float weights.
-TOLERANCE = 1e-9
 
 
 def enumerate_assignments(landscape: Landscape, search: Search) -> Task[None]:
@@ -43,7 +41,7 @@ def enumerate_assignments(landscape: Landscape, search: Search) -> Task[None]:
         yield from search.drive(kernel, tracker.report)
     finally:
         search.stats["assignments"] = kernel.steps << len(in_lanes)
-    _conclude(landscape, search)
+    search.prove_best_within(landscape.doubt, landscape.scaling.smallest)
 
 
 def _variables_by_use(landscape: Landscape) -> Task[NDArray[np.int32]]:
@@ -55,15 +53,3 @@ def _variables_by_use(landscape: Landscape) -> Task[NDArray[np.int32]]:
             yield
     order = np.argsort(np.minimum(uses, 2**15).astype(np.uint16), kind="stable")
     return order[uses[order] > 0].astype(np.int32)
-
-
-def _conclude(landscape: Landscape, search: Search) -> None:
-    """Claim the optimum, unless weights of wildly different sizes had to be rounded."""
-    scaling = landscape.scaling
-    doubt = 2 * scaling.error * landscape.scale
-    if search.best is not None and doubt:
-        objective = search.best.verified(search.problem)
-        if doubt > TOLERANCE * max(abs(objective), abs(landscape.model.factor) * scaling.smallest):
-            search.prove(objective - search.sign * doubt)
-            return
-    search.prove_best()

@@ -34,6 +34,7 @@ cdef struct Fields:
     void* bias
     Incidence pairs         # the other literal is never negated, and occurs once for v
     bint equal_pairs        # all pairs have weights of one magnitude
+    void* dense_pairs       # the same weights as an n by n matrix if they fill much of it, or NULL
     Incidence triples       # conjunctions of three
     Incidence longs         # longer conjunctions, and parities of three or more
     int32_t n_long

@@ -112,6 +112,7 @@ def lay_out(int32_t n, soft, hard, int width, bint symmetric):
         builder.tidy(first, last)
         yield
     yield from builder.narrow()
+    yield from builder.spread_dense()
     builder.keep_hard([terms for terms, _ in hard])
     builder.model.symmetric = symmetric or builder.balanced
     return builder.model
@@ -389,6 +390,19 @@ cdef class Builder:
         cdef int64_t i
         for i in range(first, last):
             set_weight(weights, self.f.width, i, weight_at(weights, old, i))
+
+    def spread_dense(self):
+        cdef Fields* f = &self.model.fields
+        cdef int64_t i, v
+        if 5 * f.pairs.start[f.n] < <int64_t>f.n * f.n:
+            return
+        f.dense_pairs = self.own_weights("dense pairs", <int64_t>f.n * f.n)
+        for v in range(f.n):
+            for i in range(f.pairs.start[v], f.pairs.start[v + 1]):
+                set_weight(f.dense_pairs, f.width, v * f.n + (f.pairs.other[i] >> 1),
+                           weight_at(f.pairs.weight, f.width, i))
+            if v % 64 == 63:
+                yield
 
     def keep_hard(self, groups):
         starts, literals, parities = [np.zeros(1, np.int64)], [np.empty(0, np.int32)], []

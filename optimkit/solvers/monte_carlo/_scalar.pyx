@@ -102,8 +102,11 @@ cdef inline void update_neighbours(const Fields* model, const uint8_t* bits, int
     cdef int32_t first, second
     cdef field_t change
     cdef int64_t i
-    for i in range(model.pairs.start[v], model.pairs.start[v + 1]):
-        field[other[i] >> 1] += sign * weight[i]
+    if model.dense_pairs:
+        add_row(field, <const field_t*>model.dense_pairs + <int64_t>v * model.n, model.n, sign > 0)
+    else:
+        for i in range(model.pairs.start[v], model.pairs.start[v + 1]):
+            field[other[i] >> 1] += sign * weight[i]
     if model.only_pairs:
         return
     other, weight = model.triples.other, <const field_t*>model.triples.weight
@@ -114,6 +117,16 @@ cdef inline void update_neighbours(const Fields* model, const uint8_t* bits, int
     weight = <const field_t*>model.longs.weight
     for i in range(model.longs.start[v], model.longs.start[v + 1]):
         update_long(model, bits, v, model.longs.other[i], <field_t>(sign * weight[i]), field)
+
+
+cdef inline void add_row(field_t* field, const field_t* row, int64_t n, bint up) noexcept nogil:
+    cdef int64_t i
+    if up:
+        for i in range(n):
+            field[i] += row[i]
+    else:
+        for i in range(n):
+            field[i] -= row[i]
 
 
 cdef void update_long(const Fields* model, const uint8_t* bits, int32_t v, int32_t term,

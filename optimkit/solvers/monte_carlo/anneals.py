@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optimkit.core.slices import NO_STEP_LIMIT, Task, complete
+from optimkit.core.slices import NO_STEP_LIMIT, TICK, Task
 from optimkit.solvers.monte_carlo import simd
 from optimkit.solvers.monte_carlo._annealing import Annealing
 from optimkit.solvers.monte_carlo._scalar import ScalarAnnealing
@@ -25,12 +25,8 @@ from optimkit.solvers.monte_carlo.tracker import Tracker
 FIRST_LENGTH = 32
 #: An anneal's first and last temperature, as multiples of the freezing point.
 HOT, COLD = 1.8, 0.3
-#: Above this percolation threshold, merging 64 replicas outweighs a longer anneal of one.
-HIGH_PERCOLATION = 0.38
 #: The most that merging may add to an anneal's work.
 MERGE_SHARE = 0.15
-#: A guess at a tick's length in seconds, until one is measured.
-TICK = 1e-9
 
 
 class AnnealingRun:
@@ -45,8 +41,7 @@ class AnnealingRun:
         self.solver = solver
         #: 1 for the scalar kernel, 64 for lanes, None until that is chosen.
         self.lanes = replicas
-        fields = tracker.landscape.fields
-        self.sweep_seconds = TICK * fields.entries * math.sqrt(fields.width)
+        self.sweep_seconds = TICK * tracker.landscape.sweep_work
         self.freezing = freezing_guess(tracker.landscape)
         self.schedule = self._schedule()
         self.anneals = 0
@@ -98,11 +93,8 @@ class AnnealingRun:
         affordable = self.search.time_left() / self.sweep_seconds
         if affordable >= max(n / 8, 12 * degree):
             return 64
-        if affordable < 200 or degree > 20 or not self.solver.recombine:
-            return 1
-        percolation = landscape.percolation()
-        yield from complete(percolation)
-        return 64 if percolation.threshold >= HIGH_PERCOLATION else 1
+        merging_pays = affordable >= 200 and self.solver.recombine
+        return 64 if merging_pays and (yield from landscape.is_lattice_like()) else 1
 
     def _schedule(self) -> Schedule:
         landscape = self.tracker.landscape

@@ -53,9 +53,8 @@ class _MonteCarlo(Solver):
         """The sweeps after which a run with no limit ends."""
         if search.limits.effort == math.inf:
             return NO_STEP_LIMIT
-        fields = landscape.fields
-        affordable = max(3_000_000_000 // (fields.entries * math.isqrt(fields.width) + 1000), 100)
-        return int(search.limits.effort * (self.sweeps or min(100 * fields.n + 200, affordable)))
+        usual = min(100 * landscape.fields.n + 200, max(3_000_000_000 // landscape.sweep_work, 100))
+        return int(search.limits.effort * (self.sweeps or usual))
 
 
 def whole_temperature(landscape: Landscape, temperature: float) -> float:

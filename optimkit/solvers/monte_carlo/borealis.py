@@ -8,7 +8,7 @@ import numpy as np
 
 from optimkit.core.checks import check_choice, check_count, check_flag, check_positive
 from optimkit.core.search import Search
-from optimkit.core.slices import Task, complete
+from optimkit.core.slices import Task
 from optimkit.solvers.monte_carlo.base import _MonteCarlo, whole_temperature
 from optimkit.solvers.monte_carlo.ladder import geometric
 from optimkit.solvers.monte_carlo.landscape import Landscape
@@ -74,15 +74,14 @@ class _Tempering(_MonteCarlo):
 
     def _search(self, landscape: Landscape, search: Search) -> Task[None]:
         tracker = Tracker(landscape, search)
-        percolation = landscape.percolation()
-        yield from complete(percolation)
+        threshold = yield from landscape.percolation_threshold()
         yield from tracker.start()
-        tempering = TemperingRun(tracker, self._plan(landscape, percolation.threshold))
+        tempering = TemperingRun(tracker, self._plan(landscape, threshold))
         try:
             yield from tempering.run(self._own_length(landscape, search))
         finally:
             search.stats |= tempering.stats() | tracker.stats()
-            search.stats["percolation_threshold"] = percolation.threshold
+            search.stats["percolation_threshold"] = threshold
 
     def _plan(self, landscape: Landscape, threshold: float) -> Plan:
         if self.temperatures is None:

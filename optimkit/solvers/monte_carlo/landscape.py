@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit.core.frozen import Frozen
 from optimkit.core.problem import Objective
-from optimkit.core.slices import Task
+from optimkit.core.slices import Task, complete
 from optimkit.problems.boolean import BooleanProblem
 from optimkit.problems.energy import EnergyModel
 from optimkit.solvers.monte_carlo._fields import ENERGY_BITS, FieldModel, lay_out
@@ -24,14 +25,13 @@ from optimkit.solvers.monte_carlo.units import (
 )
 
 
-@dataclass(frozen=True)
-class Landscape:
+@dataclass(frozen=True, eq=False)
+class Landscape(Frozen):
     """An energy model laid out in whole numbers. Workers share it, and nothing changes it.
 
     Energies and temperatures here are in those whole units unless they say otherwise.
     """
 
-    problem: BooleanProblem
     model: EnergyModel
     fields: FieldModel
     scaling: Scaling
@@ -43,26 +43,24 @@ class Landscape:
         """The landscape with the problem's own penalties, kept for later runs, or with another."""
 
         def build() -> Task[Landscape]:
-            model = yield from problem._lower()
+            model = yield from problem._cached(EnergyModel, problem._lower)
             soft = tuple(terms for terms in model.soft if len(terms))
             hard = tuple(terms for terms in model.hard if len(terms))
             if hard_weight is not None:
                 penalty = hard_weight / abs(model.factor)
                 hard = tuple(replace(terms, weights=np.full(len(terms), penalty)) for terms in hard)
-            return (yield from cls._build(problem, replace(model, soft=soft, hard=hard), precise))
+            return (yield from cls._build(replace(model, soft=soft, hard=hard), precise))
 
         return problem._cached((cls, precise), build) if hard_weight is None else build()
 
     @classmethod
-    def _build(
-        cls, problem: BooleanProblem, model: EnergyModel, precise: bool
-    ) -> Task["Landscape"]:
+    def _build(cls, model: EnergyModel, precise: bool) -> Task["Landscape"]:
         scaling = yield from choose_scaling(model, precise=precise)
         unit = scaling.unit
         soft = [(terms, unit) for terms in model.soft]
         hard = [(whole_penalties(terms, unit), 1.0) for terms in model.hard]
         fields = yield from lay_out(model.n, soft, hard, scaling.width, model.symmetric)
-        return cls(problem, model, fields, scaling)
+        return cls(model, fields, scaling)
 
     @property
     def unit(self) -> Unit:
@@ -71,7 +69,7 @@ class Landscape:
     def stiffened(self) -> Task["Landscape"]:
         """The landscape with twice the penalties."""
         hard = tuple(replace(terms, weights=2 * terms.weights) for terms in self.model.hard)
-        return self._build(self.problem, replace(self.model, hard=hard), False)
+        return self._build(replace(self.model, hard=hard), False)
 
     @cached_property
     def can_stiffen(self) -> bool:
@@ -86,6 +84,17 @@ class Landscape:
     def scale(self) -> float:
         """The change in the objective for one whole unit."""
         return abs(self.model.factor) * float(self.unit)
+
+    @property
+    def sweep_work(self) -> int:
+        """Roughly the ticks that a sweep of 64 replicas takes."""
+        cache_misses = 1 + min(self.fields.n / 200_000, 2)
+        return int(self.fields.entries * math.sqrt(self.fields.width) * cache_misses) + 1000
+
+    @property
+    def doubt(self) -> float:
+        """How much better than the lowest state here the true optimum may be, through rounding."""
+        return 2 * self.scaling.error * self.scale
 
     @cached_property
     def _exact(self) -> bool:
@@ -111,7 +120,8 @@ class Landscape:
     @cached_property
     def spread(self) -> float:
         """The typical cost of a flip in a random state, not counting a variable's own bias."""
-        return self.fields.field_spread(SAMPLE) or max(self.fields.largest_field, 1.0)
+        variables = min(SAMPLE, 200_000 * self.fields.n // self.fields.entries + 16)
+        return self.fields.field_spread(variables) or max(self.fields.largest_field, 1.0)
 
     @cached_property
     def grain(self) -> float:
@@ -120,9 +130,20 @@ class Landscape:
         summed = np.sort(self.fields.sample_weights(SAMPLE))
         return max(min(_grain(given), _grain(summed), 2 * self.spread), 1.0)
 
-    def percolation(self) -> Percolation:
-        """A kernel that estimates the site-percolation threshold of the interaction graph."""
-        return Percolation(self.fields, min(max(20_000 // self.fields.n, 1), 32), 0)
+    def percolation_threshold(self) -> Task[float]:
+        """An estimate of the site-percolation threshold of the interaction graph."""
+
+        def estimate() -> Task[float]:
+            kernel = Percolation(self.fields, min(max(20_000 // self.fields.n, 1), 32), 0)
+            yield from complete(kernel)
+            return kernel.threshold
+
+        return self._cached(Percolation, estimate)
+
+    def is_lattice_like(self) -> Task[bool]:
+        """Whether replicas differ in clusters so small that merging them gains a great deal."""
+        sparse = self.fields.entries <= 24 * self.fields.n
+        return sparse and (yield from self.percolation_threshold()) >= 0.37
 
 
 def _grain(sizes: NDArray[np.float64]) -> float:

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from optimkit.core.search import Search
 from optimkit.core.slices import Task
+from optimkit.problems.boolean import BooleanProblem
 from optimkit.solvers.monte_carlo._elite import Elite
 from optimkit.solvers.monte_carlo.landscape import Landscape
 
@@ -13,11 +14,12 @@ class Tracker:
     """Owns the `Elite` and the worker's current landscape, whose penalties it can raise."""
 
     def __init__(self, landscape: Landscape, search: Search) -> None:
-        self.search = search
+        assert isinstance(search.problem, BooleanProblem)
+        self.search, self.problem = search, search.problem
         self.merges = self.merge_gains = 0
         self.initial: NDArray[np.uint8] | None = None
         if search.initial is not None:
-            self.initial = landscape.problem._to_bits(search.initial)
+            self.initial = self.problem._to_bits(search.initial)
         self._use(landscape)
 
     def _use(self, landscape: Landscape) -> None:
@@ -32,7 +34,7 @@ class Tracker:
 
     def report(self) -> None:
         bits, energy = self.elite.best()
-        solution = self.landscape.problem._from_bits(bits)
+        solution = self.problem._from_bits(bits)
         # Near the goal, rounded weights must not decide whether it is met.
         unsure = energy <= self.goal and isinstance(self.landscape.unit, float)
         self.search.offer(solution, None if unsure else self.landscape.objective(energy))

@@ -26,8 +26,8 @@ def lane_bits(replicas):
     )
 
 
-def assert_energies_are_right(landscape, replicas):
-    problem = landscape.problem
+def assert_energies_are_right(problem, replicas):
+    landscape = landscape_of(problem)
     for bits, energy in zip(lane_bits(replicas), replicas.energies(), strict=True):
         solution = problem._from_bits(bits)
         if problem.is_feasible(solution):

@@ -46,13 +46,13 @@ def test_tempering_keeps_every_energy_right(problem):
     assume(problem.n)
     landscape = landscape_of(problem)
     replicas = random_replicas(landscape, blocks=2)
-    assert_energies_are_right(landscape, replicas)
+    assert_energies_are_right(problem, replicas)
     elite = Elite(landscape.fields)
     kernel = Tempering(replicas, elite, 40)
     kernel.merge_share = 1
     kernel.set_ladder(np.geomspace(0.1, 2, 40) * landscape.spread, 40)
     kernel.advance(10**9, 20)
-    assert_energies_are_right(landscape, replicas)
+    assert_energies_are_right(problem, replicas)
     if elite.found:
         bits, energy = elite.best()
         assert problem.is_feasible(problem._from_bits(bits))
@@ -69,7 +69,7 @@ def test_each_width_is_exact_on_lanes_and_on_the_scalar_path(degree, domain, sca
     tempering = Tempering(replicas, Elite(landscape.fields), 32)
     tempering.set_ladder(np.geomspace(0.1, 2, 32) * landscape.spread, 0)
     tempering.advance(10**9, 10)
-    assert_energies_are_right(landscape, replicas)
+    assert_energies_are_right(problem, replicas)
 
     elite = Elite(landscape.fields)
     scalar = ScalarAnnealing(simd.new_replicas(landscape.fields, 0, 0), elite)
@@ -83,8 +83,8 @@ def test_each_width_is_exact_on_lanes_and_on_the_scalar_path(degree, domain, sca
 @pytest.mark.parametrize("size", [1, 10**5, 2**62])
 def test_dense_couplings_of_one_magnitude_are_counted_exactly(size):
     couplings = np.triu(np.random.default_rng(0).choice([-size, size], (45, 45)), 1)
-    landscape = landscape_of(ok.Ising(np.ones(45, int), couplings))
-    assert_energies_are_right(landscape, random_replicas(landscape))
+    problem = ok.Ising(np.ones(45, int), couplings)
+    assert_energies_are_right(problem, random_replicas(landscape_of(problem)))
 
 
 @any_degree
@@ -114,7 +114,7 @@ def test_a_cluster_move_flips_one_whole_cluster_and_keeps_the_pairs_energy(degre
             partial += count > 1
     assert partial
     assert moves.moves == 5 * 31
-    assert_energies_are_right(landscape, replicas)
+    assert_energies_are_right(problem, replicas)
 
 
 @any_degree
@@ -164,6 +164,5 @@ def lattice(side, steps):
     ids=["square", "triangular", "random"],
 )
 def test_percolation_thresholds_are_the_published_ones(edges, threshold):
-    kernel = landscape_of(ok.MaxCut(edges)).percolation()
-    finish(complete(kernel))
-    assert kernel.threshold == pytest.approx(threshold, abs=0.04)
+    estimate = finish(landscape_of(ok.MaxCut(edges)).percolation_threshold())
+    assert estimate == pytest.approx(threshold, abs=0.04)
