@@ -166,7 +166,8 @@ class TSP(Problem):
             return self.matrix[origin, destination]
         assert self.points is not None
         assert self.metric is not None
-        lengths = METRICS[self.metric].distance(self.points[origin], self.points[destination])
+        ends = (self.points.take(cities, axis=0) for cities in (origin, destination))
+        lengths = METRICS[self.metric].distance(*ends)
         lengths = lengths * np.not_equal(origin, destination)
         return lengths.astype(np.int64) if self._integral else lengths
 

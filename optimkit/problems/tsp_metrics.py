@@ -25,7 +25,10 @@ class Metric:
 
 
 def _euclidean(a: Floats, b: Floats) -> Floats:
-    return np.hypot.reduce(np.abs(a - b), axis=-1)
+    gaps = np.abs(a - b)
+    if gaps.max(initial=0) > 1e140 or ((gaps > 0) & (gaps < 1e-140)).any():
+        return np.hypot.reduce(gaps, axis=-1)  # Slow, but no square overflows or vanishes.
+    return np.sqrt(sum(np.square(gaps[..., axis]) for axis in range(gaps.shape[-1])))
 
 
 def _manhattan(a: Floats, b: Floats) -> Floats:

@@ -8,17 +8,26 @@ from optimkit.core.search import Search
 from optimkit.core.slices import NO_STEP_LIMIT, Task
 from optimkit.core.solver import Solver
 from optimkit.problems.tsp import TSP
+from optimkit.solvers.tours.candidates import Candidates, nearest_candidates
 from optimkit.solvers.tours.edge_assembly import EdgeAssembly
 from optimkit.solvers.tours.graph import TourGraph
 from optimkit.solvers.tours.lin_kernighan import LinKernighan
 from optimkit.solvers.tours.two_opt import TwoOpt
 
 #: Above this many cities, a good tour is worth having before the alpha candidates are ready.
-LARGE = 2000
-#: The kicks that come before the first population. They settle most small instances.
+LARGE = 500
+#: The kicks that come before the first population of a smaller problem. They settle most tiny ones.
 FIRST_KICKS = 100
-#: Populations beat kicks given this many times as long as TwoOpt took, set-up included.
-BREEDING_TIME = 25
+#: The time left that makes alpha candidates, and populations, pay; in units of TwoOpt's time.
+ALPHA_TIME, BREEDING_TIME = 3, 20
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _HurriedLinKernighan(LinKernighan):
+    """Makes do with the candidates that `TwoOpt` has found."""
+
+    def _find_candidates(self, graph: TourGraph, width: int) -> Task[Candidates]:
+        return nearest_candidates(graph, TwoOpt().neighbours)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -34,13 +43,16 @@ class _TourStrategy(Solver):
         return TwoOpt()._prepare(problem)
 
     def _search(self, prepared: TourGraph | None, search: Search) -> Task[None]:
-        started, large = perf_counter(), search.problem.n > LARGE
-        if large:
-            yield from _run(TwoOpt(), search)
-        else:
+        if search.problem.n <= LARGE:
             yield from _run(LinKernighan(), search, min(FIRST_KICKS, 2 * search.problem.n + 1))
-        hurried = large and search.time_left() < BREEDING_TIME * (perf_counter() - started)
-        yield from _run(LinKernighan() if hurried else EdgeAssembly(), search)
+            yield from _run(EdgeAssembly(), search)
+            return
+        yield from _run(TwoOpt(), search)
+        time_left = search.time_left() / (perf_counter() - search.started)
+        if time_left < ALPHA_TIME:
+            yield from _run(_HurriedLinKernighan(), search)
+        else:
+            yield from _run(LinKernighan() if time_left < BREEDING_TIME else EdgeAssembly(), search)
 
 
 def _run(solver: Solver, search: Search, steps: int = NO_STEP_LIMIT) -> Task[None]:
@@ -49,4 +61,4 @@ def _run(solver: Solver, search: Search, steps: int = NO_STEP_LIMIT) -> Task[Non
     try:
         yield from nested.run(steps=steps)
     finally:
-        search.stats.update(nested.close(), solver=solver._name)
+        search.stats.update(nested.close(), solver=solver._name.removeprefix("_Hurried"))

@@ -10,6 +10,7 @@ from optimkit.solvers.tours._ascent import AlphaRanking, Ascent, SparseGraph
 from optimkit.solvers.tours._tolls import Tolls
 from optimkit.solvers.tours.graph import Nodes, TourGraph
 from optimkit.solvers.tours.greedy import greedy_tour
+from optimkit.solvers.tours.matching import cheapest_successors
 from optimkit.solvers.tours.neighbours import PER_ORTHANT, neighbours
 
 #: The ascent's 1-trees, its first step, and the factor from each step to the next.
@@ -55,13 +56,12 @@ def alpha_candidates(graph: TourGraph, width: int) -> Task[Candidates]:
         count = max(width - 4 * flat, 1)
         near = yield from neighbours(graph, _open_nodes(graph), count, all_round=True)
         edges = yield from _sparse_graph(graph, near)
-        penalties = np.zeros(graph.size, np.int64)
         if graph.points is None:
-            # Penalties change which entries of a matrix are nearest, so look again as they move.
-            penalties = yield from _first_penalties(graph, edges, count)
+            penalties = yield from _matrix_penalties(graph, edges, count)
+        else:
+            penalties = np.zeros(graph.size, np.int64)
             yield from _ascend(edges, penalties, TREES)
-            yield from _add_nearest(graph, edges, count, penalties)
-        ascent = yield from _ascend(edges, penalties, TREES)
+        ascent = yield from _ascend(edges, penalties, 1)
         found = np.full((graph.size, width), -1, np.int32)
         favoured = near[:, count :: PER_ORTHANT[2]] if flat else near[:, :0]
         yield from complete(AlphaRanking(ascent, found, favoured, by_alpha=True))
@@ -99,17 +99,33 @@ def _open_nodes(graph: TourGraph) -> Nodes:
     return nodes
 
 
-def _first_penalties(graph: TourGraph, edges: SparseGraph, count: int) -> Task[NDArray[np.int64]]:
-    """None, or those that cancel tolls by the least or the mean: what gives the longest 1-tree."""
-    choices = [np.zeros(graph.size, np.int64) for _ in range(3)]
-    nodes = _open_nodes(graph)
-    for by_mean in (False, True) if len(nodes) else ():
-        yield from complete(Tolls(graph.costs, nodes, choices[1 + by_mean], by_mean))
-        yield from _add_nearest(graph, edges, count, choices[1 + by_mean])
+def _matrix_penalties(graph: TourGraph, edges: SparseGraph, count: int) -> Task[NDArray[np.int64]]:
+    """Ascend from the best of some starts, and add the edges that become nearest on the way."""
+    starts = [np.zeros(graph.size, np.int64)]
+    if successors := (yield from cheapest_successors(graph)):
+        starts.append(successors.penalties)
+    elif len(nodes := _open_nodes(graph)):
+        for by_mean in False, True:
+            starts.append(np.zeros(graph.size, np.int64))
+            yield from complete(Tolls(graph.costs, nodes, starts[-1], by_mean))
+    for start in starts[1:]:
+        yield from _add_nearest(graph, edges, count, start)
+    start = yield from _best_penalties(edges, starts)
+    penalties = start.copy()
+    yield from _ascend(edges, penalties, TREES)
+    yield from _add_nearest(graph, edges, count, penalties)
+    yield from _ascend(edges, penalties, TREES)
+    return (yield from _best_penalties(edges, [start, penalties]))
+
+
+def _best_penalties(
+    edges: SparseGraph, choices: list[NDArray[np.int64]]
+) -> Task[NDArray[np.int64]]:
+    """Those that give the longest 1-tree."""
     lengths = []
     for penalties in choices:
         ascent = yield from _ascend(edges, penalties, 1)
-        lengths.append(ascent.tree_length - 2 * int(penalties.sum()))
+        lengths.append(ascent.tree_length - 2 * penalties.sum(dtype=np.float64))
     return choices[np.argmax(lengths)]
 
 

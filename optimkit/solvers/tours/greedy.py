@@ -6,12 +6,22 @@ from optimkit.core.problem import Solution
 from optimkit.core.slices import Task, complete
 from optimkit.solvers.tours._greedy import Paths
 from optimkit.solvers.tours.graph import Nodes, TourGraph
+from optimkit.solvers.tours.matching import cheapest_successors
 from optimkit.solvers.tours.neighbours import neighbours
 
 
 def greedy_tour(graph: TourGraph) -> Task[Nodes]:
-    """A tour with all the fixed edges, built once and kept with the problem."""
-    return graph.problem._cached("greedy tour", lambda: join_paths(graph, graph.partners))
+    """A tour with all the fixed edges, built once and kept with the problem.
+
+    An asymmetric one starts from the cheapest successors, as greed does badly there.
+    """
+
+    def build() -> Task[Nodes]:
+        if successors := (yield from cheapest_successors(graph)):
+            return (yield from join_paths(graph, graph.partners, successors.mates))
+        return (yield from join_paths(graph, graph.partners))
+
+    return graph.problem._cached("greedy tour", build)
 
 
 def starting_tour(graph: TourGraph, initial: Solution | None) -> Task[Nodes]:

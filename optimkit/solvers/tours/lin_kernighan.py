@@ -7,7 +7,7 @@ from optimkit.core.search import Search
 from optimkit.core.slices import NO_STEP_LIMIT, Task
 from optimkit.solvers.tours._lin_kernighan import ChainedSearch
 from optimkit.solvers.tours.base import TourHeuristic, drive_tours
-from optimkit.solvers.tours.candidates import WIDTH, alpha_candidates
+from optimkit.solvers.tours.candidates import WIDTH, Candidates, alpha_candidates
 from optimkit.solvers.tours.graph import Nodes, TourGraph
 
 #: The longest random walk between the edges that a kick removes.
@@ -58,12 +58,12 @@ class LinKernighan(TourHeuristic):
 
     def _improve(self, graph: TourGraph, tour: Nodes, search: Search) -> Task[None]:
         kicks = min(10 * graph.problem.n, 50_000) * search.limits.effort
-        yield from self._kick(graph, tour, search, int(min(kicks, NO_STEP_LIMIT)))
-
-    def _kick(self, graph: TourGraph, tour: Nodes, search: Search, kicks: int) -> Task[None]:
         width, depth = min(self.candidates, graph.size), min(self.depth, graph.size)
-        candidates = yield from alpha_candidates(graph, max(width, WIDTH))
+        candidates = yield from self._find_candidates(graph, width)
         kernel = ChainedSearch(graph.costs, candidates, search.seed(), width, depth, KICK_WALK)
         yield
         kernel.start(tour)
-        yield from drive_tours(search, graph, kernel, kicks)
+        yield from drive_tours(search, graph, kernel, int(min(kicks, NO_STEP_LIMIT)))
+
+    def _find_candidates(self, graph: TourGraph, width: int) -> Task[Candidates]:
+        return alpha_candidates(graph, max(width, WIDTH))

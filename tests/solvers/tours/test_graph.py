@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from scipy.optimize import linear_sum_assignment
 
 import optimkit as ok
 from optimkit.core.slices import finish
 from optimkit.solvers.tours.candidates import alpha_candidates, nearest_candidates
 from optimkit.solvers.tours.graph import tour_graph
 from optimkit.solvers.tours.greedy import greedy_tour, starting_tour
+from optimkit.solvers.tours.matching import cheapest_successors
 from optimkit.solvers.tours.neighbours import neighbours
 from tests.solvers.tours.instances import tour_problems
 
@@ -63,3 +65,14 @@ def test_tolls_do_not_hide_the_good_edges():
     for tolls in np.add.outer(leaving, leaving), np.add.outer(leaving, entering):
         result = ok.EdgeAssembly().solve(ok.TSP(grid.to_matrix() + tolls), rng=0)
         assert result.objective == grid.n + tolls.trace()
+
+
+@pytest.mark.parametrize("largest", [3, 1000])
+def test_cheapest_successors_agree_with_scipy(largest):
+    matrix = np.random.default_rng(0).integers(0, largest, (60, 60)) + np.arange(60)
+    graph = finish(tour_graph(ok.TSP(matrix)))
+    successors = finish(cheapest_successors(graph))
+    np.fill_diagonal(matrix, 10**6)
+    optimum = matrix[linear_sum_assignment(matrix)].sum()
+    assert matrix[np.arange(60), successors.mates[:60, 0] - 60].sum() == optimum
+    assert graph.objective(-int(successors.penalties.sum())) == optimum
