@@ -1,10 +1,11 @@
 """Fast solvers for NP-hard problems, behind one Problem/Solver interface."""
 
 from optimkit._version import __version__
+from optimkit.core.custom import CustomSolver
+from optimkit.core.errors import FormatError
 from optimkit.core.problem import Problem
 from optimkit.core.result import Result, Status, StopReason
 from optimkit.core.solver import Solver
-from optimkit.io.errors import FormatError
 from optimkit.io.reading import read, read_tour
 from optimkit.io.writing import write, write_tour
 from optimkit.problems.clauses import Clauses
@@ -19,6 +20,7 @@ from optimkit.solvers.covers.numvc import NuMVC
 from optimkit.solvers.exhaustive.exhaustive import Exhaustive
 from optimkit.solvers.monte_carlo.annealing import SimulatedAnnealing
 from optimkit.solvers.monte_carlo.borealis import Borealis, ParallelTempering
+from optimkit.solvers.monte_carlo.sampling import Samples
 from optimkit.solvers.tours.edge_assembly import EdgeAssembly
 from optimkit.solvers.tours.lin_kernighan import LinKernighan
 from optimkit.solvers.tours.two_opt import TwoOpt
@@ -29,6 +31,7 @@ __all__ = [
     "TSP",
     "Borealis",
     "Clauses",
+    "CustomSolver",
     "EdgeAssembly",
     "Exhaustive",
     "FormatError",
@@ -45,6 +48,7 @@ __all__ = [
     "Polynomial",
     "Problem",
     "Result",
+    "Samples",
     "SimulatedAnnealing",
     "Solver",
     "Status",

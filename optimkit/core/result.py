@@ -1,6 +1,7 @@
 """The outcome of a solve."""
 
 import math
+import os
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -143,6 +144,57 @@ class Result:
         if self._is_ordering:
             return [self._labels[index] for index in self._values()]
         return [label for label, value in self.as_dict().items() if value > 0]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result as versioned JSON. A failure leaves any older file as it was.
+
+        Parameters
+        ----------
+        path : str or path-like
+            Where to write.
+
+        Raises
+        ------
+        TypeError
+            If a label is not a string, a number, bytes, or a tuple or frozenset of these.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> import optimkit as ok
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder) / "cover.json"
+        ...     ok.solve(ok.VertexCover([("a", "b"), ("b", "c")])).save(path)
+        ...     ok.Result.load(path).as_list()
+        ['b']
+        """
+        from optimkit.core.saving import save_result  # which needs Solver, which needs Result
+
+        save_result(self, path)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Result":
+        """Read a result that `save` wrote. No code in the file is run, and no module imported.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file.
+
+        Returns
+        -------
+        Result
+            If its solver is a class of your own that is not defined here, ``solver`` is a stand-in
+            that shows the name and the parameters.
+
+        Raises
+        ------
+        FormatError
+            If the file is no result, is damaged, or is from a later version of optimkit.
+        """
+        from optimkit.core.saving import load_result
+
+        return load_result(path)
 
     def _values(self) -> list[Any]:
         if self.solution is None:

@@ -21,6 +21,8 @@ from optimkit.core.slices import Task
 class Solver(ABC):
     """An algorithm with its parameters: a frozen dataclass that keeps nothing between runs.
 
+    To write one of your own, subclass `CustomSolver`.
+
     Examples
     --------
     >>> import optimkit as ok
@@ -122,11 +124,15 @@ class Solver(ABC):
 
     def _check_problem(self, problem: Any) -> None:
         """Raise if the solver cannot take `problem`. Subclasses add limits of their own."""
-        check_is_problem(problem)
+        if not isinstance(problem, Problem):
+            raise TypeError(
+                "expected a problem such as ok.MaxSAT(clauses), ok.MaxCut(edges) or ok.read(path), "
+                f"not {type(problem).__name__}"
+            )
         if not isinstance(problem, self._problems):
             able = {
                 solver.__name__
-                for solver in _descendants(Solver)
+                for solver in descendants(Solver)
                 if isinstance(problem, solver._problems) and not solver.__name__.startswith("_")
             }
             raise TypeError(
@@ -152,15 +158,7 @@ class Solver(ABC):
         return f"{self._name}({', '.join(given)})"
 
 
-def check_is_problem(problem: Any) -> None:
-    if not isinstance(problem, Problem):
-        raise TypeError(
-            "expected a problem such as ok.MaxSAT(clauses), ok.MaxCut(edges) or ok.read(path), "
-            f"not {type(problem).__name__}"
-        )
-
-
-def _descendants(base: Any) -> Iterator[type[Solver]]:
+def descendants(base: Any) -> Iterator[type[Solver]]:
     for child in base.__subclasses__():
         yield child
-        yield from _descendants(child)
+        yield from descendants(child)

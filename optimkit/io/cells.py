@@ -10,7 +10,7 @@ from itertools import chain, islice
 
 import numpy as np
 
-from optimkit.io.errors import quoted
+from optimkit.core.errors import quoted
 from optimkit.io.source import Source
 from optimkit.io.tokens import Tokens
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit.core.errors import quoted
 from optimkit.io._scan import HUGE, INTEGER, REAL
-from optimkit.io.errors import quoted
 from optimkit.io.source import Source
 from optimkit.io.tokens import Tokens, Where
 from optimkit.problems.clauses import Clauses

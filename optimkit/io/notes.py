@@ -5,17 +5,14 @@ comment lines that each start with ``optimkit:`` and the version of the note's f
 """
 
 import json
-import math
 import re
 from collections.abc import Hashable
 from typing import Any
 from urllib.parse import quote, unquote
 
-import numpy as np
-
+from optimkit.core.encoding import labels_from_json, labels_to_json
 from optimkit.io.kinds import KINDS
 from optimkit.io.source import Source
-from optimkit.problems._labels import Labels
 from optimkit.problems.tsp import TSP
 from optimkit.problems.tsp_metrics import METRICS
 
@@ -92,7 +89,7 @@ def checked_fields(source: Source, fields: Any) -> dict[str, Any]:
     if source.check_size(note.get("n", 0)) < 0:
         raise ValueError("n is negative")
     if "labels" in note:
-        note["labels"] = _labels_from_json(note["labels"])
+        note["labels"] = labels_from_json(note["labels"])
         source.check_size(len(note["labels"]))
     return note
 
@@ -101,7 +98,7 @@ def note_of(problem: Any, **fields: Any) -> dict[str, Any]:
     """`fields`, and those of a problem's labels, offset and route that are not the default."""
     usual = range(1, problem.n + 1) if hasattr(problem, "clauses") else range(problem.n)
     if problem.labels != usual:
-        fields["labels"] = _labels_to_json(problem.labels)
+        fields["labels"] = labels_to_json(problem.labels)
     if getattr(problem, "offset", 0):
         fields["offset"] = problem.offset
     if isinstance(problem, TSP):
@@ -139,53 +136,3 @@ def noted_tsp(
     if source.metric is not None:
         raise source.error("metric= applies to coordinates, but the file holds distances")
     return TSP(data, **options)
-
-
-def _labels_to_json(labels: Labels) -> Any:
-    if isinstance(labels, range):
-        return {"range": [labels.start, labels.stop]}
-    return [_label_to_json(label) for label in labels]
-
-
-def _labels_from_json(value: Any) -> Labels:
-    match value:
-        case {"range": [int(start), int(stop)]} if stop - start < 2**62:
-            return range(start, stop)
-        case list():
-            return tuple(map(_label_from_json, value))
-    raise ValueError("labels must be a list or a range")
-
-
-def _label_to_json(label: Any) -> Any:
-    match label:
-        case np.number() | np.bool_():
-            return _label_to_json(label.item())
-        case float() if not math.isfinite(label):
-            return {"float": repr(label)}
-        case None | str() | int() | float():
-            return label
-        case tuple():
-            return [_label_to_json(part) for part in label]
-        case frozenset():
-            return {"frozenset": sorted(map(_label_to_json, label), key=repr)}
-        case bytes():
-            return {"bytes": label.hex()}
-    raise TypeError(
-        f"cannot write the label {label!r}: a file holds strings, numbers, bytes, and tuples and "
-        "frozensets of these"
-    )
-
-
-def _label_from_json(value: Any) -> Hashable:
-    match value:
-        case list():
-            return tuple(map(_label_from_json, value))
-        case {"frozenset": list(parts)}:
-            return frozenset(map(_label_from_json, parts))
-        case {"bytes": str(digits)}:
-            return bytes.fromhex(digits)
-        case {"float": str(word)}:
-            return float(word)
-        case dict():
-            raise ValueError(f"unknown label {value!r}")
-    return value

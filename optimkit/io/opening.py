@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Callable
 from typing import IO, Any, TypeAlias
 
-from optimkit.io.errors import FormatError
+from optimkit.core.errors import FormatError
 
 File: TypeAlias = str | os.PathLike[str] | IO[Any]
 

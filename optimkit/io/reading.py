@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit.core.checks import check_choice, check_count
+from optimkit.core.errors import FormatError
 from optimkit.io import tsplib
 from optimkit.io.detection import detect
-from optimkit.io.errors import FormatError
 from optimkit.io.formats import FORMATS, format_named
 from optimkit.io.kinds import GRAPH_KINDS, KINDS, QUADRATIC_KINDS, listed, unsaid
 from optimkit.io.notes import read_note

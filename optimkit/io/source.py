@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from optimkit.io.errors import FormatError
+from optimkit.core.errors import FormatError
 from optimkit.io.tokens import Tokens
 
 #: By default a problem may have this many variables, or one for each byte of text if that is more.

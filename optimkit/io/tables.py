@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit.core.errors import quoted
 from optimkit.io.cells import Cells, is_number
-from optimkit.io.errors import quoted
 from optimkit.io.graphs import graph_of, graph_problem
 from optimkit.io.kinds import GRAPH_KINDS, listed
 from optimkit.io.notes import noted_tsp

@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit.core.errors import FormatError, quoted
 from optimkit.io._scan import HUGE, INTEGER, REAL, scan
-from optimkit.io.errors import FormatError, quoted
 
 #: Some tokens: their positions, a mask or a slice.
 Where: TypeAlias = NDArray[Any] | slice

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit.core.errors import quoted
 from optimkit.io._scan import REAL, WORD
-from optimkit.io.errors import quoted
 from optimkit.io.notes import noted_tsp
 from optimkit.io.source import Source
 from optimkit.io.tokens import Tokens

@@ -5,6 +5,7 @@ A solver joins by being exported from optimkit. No test here asserts a speed.
 
 import _thread
 import dataclasses
+import inspect
 import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -20,7 +21,7 @@ from tests.oracles import brute_force
 
 EXPORTED = [getattr(ok, name) for name in ok.__all__]
 CLASSES = [c for c in EXPORTED if isinstance(c, type) and issubclass(c, ok.Solver)]
-SOLVERS = [cls() for cls in CLASSES if cls is not ok.Solver] + list(STRATEGIES)
+SOLVERS = [cls() for cls in CLASSES if not inspect.isabstract(cls)] + list(STRATEGIES)
 PAIRS = [(s, name) for s in SOLVERS for name in BUILDERS if isinstance(small(name), s._problems)]
 #: Solvers that may end at a local optimum of a small instance, or early on a hard one.
 LOCAL = {"TwoOpt"}

@@ -1,17 +1,41 @@
 """``ok.solve``: one strategy, itself a solver, for each family of problems."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, ClassVar
 
 from optimkit.core.problem import Problem
 from optimkit.core.result import Result
-from optimkit.core.solver import Solver, check_is_problem
+from optimkit.core.search import Search
+from optimkit.core.slices import Task
+from optimkit.core.solver import Solver
 from optimkit.solvers.auto.boolean import _BooleanStrategy
 from optimkit.solvers.auto.covers import _CoverStrategy
 from optimkit.solvers.auto.tours import _TourStrategy
 
 #: The first strategy that takes a problem solves it.
 STRATEGIES: tuple[Solver, ...] = (_CoverStrategy(), _BooleanStrategy(), _TourStrategy())
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _Auto(Solver):
+    """The solver in the results of `solve`. Saved results name it, so it must keep this name."""
+
+    _problems: ClassVar = tuple(kind for strategy in STRATEGIES for kind in strategy._problems)
+
+    def _prepare(self, problem: Problem) -> Task[tuple[Solver, Any]]:
+        strategy = next(each for each in STRATEGIES if isinstance(problem, each._problems))
+        return strategy, (yield from strategy._prepare(problem))
+
+    def _search(self, prepared: tuple[Solver, Any], search: Search) -> Task[None]:
+        return prepared[0]._search(prepared[1], search)
+
+    @property
+    def _name(self) -> str:
+        return "ok.solve"
+
+    def __repr__(self) -> str:
+        return self._name
 
 
 def solve(
@@ -50,19 +74,15 @@ def solve(
     >>> result.objective, result.status
     (3, 'optimal')
     """
-    check_is_problem(problem)
-    for strategy in STRATEGIES:
-        if isinstance(problem, strategy._problems):
-            return strategy.solve(
-                problem,
-                time_limit=time_limit,
-                max_steps=max_steps,
-                stall_limit=stall_limit,
-                target=target,
-                initial=initial,
-                rng=rng,
-                workers=workers,
-                callback=callback,
-                progress=progress,
-            )
-    raise TypeError(f"no solver takes {type(problem).__name__} problems")
+    return _Auto().solve(
+        problem,
+        time_limit=time_limit,
+        max_steps=max_steps,
+        stall_limit=stall_limit,
+        target=target,
+        initial=initial,
+        rng=rng,
+        workers=workers,
+        callback=callback,
+        progress=progress,
+    )

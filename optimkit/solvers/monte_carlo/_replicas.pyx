@@ -97,6 +97,12 @@ cdef class Replicas:
         return [wide_to_int(self.blocks[i // LANES].energy[i % LANES])
                 for i in range(self.n_blocks * LANES)]
 
+    def feasible(self):
+        """For each block, a mask of the lanes that meet every constraint."""
+        cdef int32_t b
+        return np.array([self.feasible_lanes(&self.blocks[b], ~<uint64_t>0)
+                         for b in range(self.n_blocks)], np.uint64)
+
     cdef void sweep(self, Block* block, int32_t first, int32_t last) noexcept nogil:
         pass
 

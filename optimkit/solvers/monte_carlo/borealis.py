@@ -1,17 +1,19 @@
 """Parallel tempering, with and without isoenergetic cluster moves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
 
 from optimkit.core.checks import check_choice, check_count, check_flag, check_positive
+from optimkit.core.problem import Problem
 from optimkit.core.search import Search
 from optimkit.core.slices import Task
 from optimkit.solvers.monte_carlo.base import _MonteCarlo, whole_temperature
 from optimkit.solvers.monte_carlo.ladder import geometric
 from optimkit.solvers.monte_carlo.landscape import Landscape
+from optimkit.solvers.monte_carlo.sampling import Samples, _Sampler
 from optimkit.solvers.monte_carlo.tempering import SLOTS, Plan, TemperingRun
 from optimkit.solvers.monte_carlo.tracker import Tracker
 
@@ -68,6 +70,64 @@ class _Tempering(_MonteCarlo):
         if rungs is not None and rungs > MOST_TEMPERATURES:
             raise ValueError(f"at most {MOST_TEMPERATURES} temperatures are supported, not {rungs}")
 
+    def sample(
+        self,
+        problem: Problem,
+        *,
+        n_samples: int = 1000,
+        burn_in: int = 1000,
+        interval: int = 1,
+        keep_states: bool = True,
+        time_limit: float | None = None,
+        rng: Any = None,
+        progress: bool = False,
+    ) -> Samples:
+        """Draw states from the Boltzmann distribution at each temperature.
+
+        The ladder may adapt during burn-in, and is fixed afterwards. Replicas are never merged
+        and penalties never raised, so the chains keep detailed balance. Ctrl-C returns the
+        samples so far, with a warning.
+
+        Parameters
+        ----------
+        problem : Problem
+            Any Boolean problem.
+        n_samples : int, default 1000
+            Samples of each of the two replicas at each temperature.
+        burn_in : int, default 1000
+            Steps before the first.
+        interval : int, default 1
+            Steps from one sample to the next. Close samples are correlated.
+        keep_states : bool, default True
+            False saves the memory of the states, a byte for each variable of each.
+        time_limit : float, optional
+            Wall seconds after which to return the samples so far.
+        rng, progress
+            As in `Solver.solve`.
+
+        Returns
+        -------
+        Samples
+
+        Examples
+        --------
+        >>> import optimkit as ok
+        >>> pair = ok.Ising([0, 0], {(0, 1): -1})
+        >>> samples = ok.Borealis(temperatures=[1, 2]).sample(pair, n_samples=20_000, rng=0)
+        >>> samples.energies.mean(axis=(0, 2)).round(1)  # -tanh(1 / T)
+        array([-0.8, -0.5])
+        """
+        self._check_problem(problem)
+        sampler = _Sampler(
+            hard_weight=self.hard_weight,
+            plan=replace(self, recombine=False)._plan,
+            n_samples=check_count("n_samples", n_samples, least=1),
+            burn_in=check_count("burn_in", burn_in),
+            interval=check_count("interval", interval, least=1),
+            keep_states=check_flag("keep_states", keep_states),
+        )
+        return sampler.sample(problem, time_limit, rng, progress)
+
     def _cluster_rungs(self, threshold: float) -> int | None:
         """How many of the lowest temperatures make cluster moves; None leaves it to the scale."""
         return 0
@@ -78,7 +138,7 @@ class _Tempering(_MonteCarlo):
         yield from tracker.start()
         tempering = TemperingRun(tracker, self._plan(landscape, threshold))
         try:
-            yield from tempering.run(self._own_length(landscape, search))
+            yield from tempering.run(self._own_length(landscape, search), tracker.report)
         finally:
             search.stats |= tempering.stats() | tracker.stats()
             search.stats["percolation_threshold"] = threshold

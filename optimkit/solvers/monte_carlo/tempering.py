@@ -1,5 +1,6 @@
 """One worker's parallel tempering: the kernel, and the adjustments between its stages."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -34,6 +35,8 @@ class Plan:
     cluster_interval: int
     #: Ticks of merging for each tick of sweeping. At 0 the chain is exact.
     merge_share: float
+    #: Whether penalties may be raised.
+    stiffen: bool = True
 
 
 class TemperingRun:
@@ -53,7 +56,7 @@ class TemperingRun:
         self.last_stage: tuple[Floats, Floats, int] | None = None
         self._new_kernel()
 
-    def run(self, sweeps: int) -> Task[None]:
+    def run(self, sweeps: int, report: Callable[[], None]) -> Task[None]:
         search, tracker = self.search, self.tracker
         words = tracker.random_words(self.replicas.n_blocks)
         if tracker.initial is not None:
@@ -61,9 +64,14 @@ class TemperingRun:
         yield from self.replicas.load(words)
         while search.steps < sweeps:
             stage = min(max(search.steps, FIRST_STAGE), sweeps - search.steps)
-            yield from search.drive(self.kernel, tracker.report, stage)
+            yield from search.drive(self.kernel, report, stage)
             if search.steps < sweeps:
                 yield from self._adjust()
+
+    def hold_ladder(self) -> None:
+        """Forget the exchanges counted so far; the caller drives the kernel from here."""
+        self.last_stage = None
+        self._set_ladder()
 
     def _new_kernel(self) -> None:
         rungs = len(self.ladder)
@@ -89,9 +97,10 @@ class TemperingRun:
         if self.plan.adapt and rungs > 1:
             gaps = distances(self.kernel.exchanges(), self._attempts())
             ladder = levelled(ladder, gaps, self._rungs_for(gaps.sum()))
-        lanes = self._lanes(np.arange(rungs * self.kernel.ladders))
+        lanes = lanes_of(np.arange(rungs * self.kernel.ladders))
         energies = self.replicas.energies() if self.tracker.landscape.fields.constrained else []
-        stiffen = self.tracker.penalty_too_low([energies[lane] for lane in lanes.flat if energies])
+        in_use = [energies[lane] for lane in lanes.flat if energies]
+        stiffen = self.plan.stiffen and self.tracker.penalty_too_low(in_use)
         if not stiffen and len(ladder) == rungs:
             self.ladder = ladder
             self._set_ladder()
@@ -119,18 +128,13 @@ class TemperingRun:
                 return rungs * 2
         return rungs
 
-    @staticmethod
-    def _lanes(slots: np.ndarray) -> np.ndarray:
-        """The two lanes of each slot, counting through the blocks."""
-        return (slots // SLOTS * 2 * SLOTS + slots % SLOTS)[:, None] + [0, SLOTS]
-
     def _source_lanes(self, rungs: int) -> np.ndarray:
         """For each lane of a kernel with `rungs` rungs, the lane of this one to start from."""
         old, slots = len(self.ladder), np.arange(-(-rungs // SLOTS) * SLOTS)
         ladder, rung = np.divmod(slots, rungs)
         sources = np.empty(2 * len(slots), np.int64)
         nearest = (rung * old + ladder % 2 * (old // 2)) // rungs
-        sources[self._lanes(slots)] = self._lanes(
+        sources[lanes_of(slots)] = lanes_of(
             ladder // max(old // rungs, 1) % self.kernel.ladders * old + nearest
         )
         return sources
@@ -159,12 +163,22 @@ class TemperingRun:
         return stats | {"temperatures": stage[0], "exchange_rates": stage[1]}
 
 
+def lanes_of(slots: np.ndarray) -> np.ndarray:
+    """The two lanes of each slot, counting through the blocks."""
+    return (slots // SLOTS * 2 * SLOTS + slots % SLOTS)[:, None] + [0, SLOTS]
+
+
+def lane_bits(words: np.ndarray, lanes: np.ndarray) -> np.ndarray:
+    """A row for each variable in `words`, with its bit in each of `lanes`."""
+    octets = np.ascontiguousarray(words.T, "<u8").view(np.uint8)
+    return np.unpackbits(octets, axis=1, bitorder="little").take(lanes, axis=1)
+
+
 def _gather_lanes(words: np.ndarray, sources: np.ndarray) -> Task[np.ndarray]:
     """Words whose lane i is lane ``sources[i]`` of `words`."""
     gathered = np.empty((len(sources) // 64, words.shape[1]), np.uint64)
     for first in range(0, words.shape[1], 2**13):
-        part = np.ascontiguousarray(words[:, first : first + 2**13].T, "<u8")
-        bits = np.unpackbits(part.view(np.uint8), axis=1, bitorder="little").take(sources, axis=1)
+        bits = lane_bits(words[:, first : first + 2**13], sources)
         gathered[:, first : first + 2**13] = (
             np.packbits(bits, axis=1, bitorder="little").view("<u8").T
         )

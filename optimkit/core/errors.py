@@ -2,7 +2,7 @@
 
 
 class FormatError(ValueError):
-    r"""A file cannot be read as a problem.
+    r"""A file cannot be read as a problem, a tour or a result.
 
     Attributes
     ----------

@@ -1,0 +1,93 @@
+"""Labels and other values as strict JSON, and back without loss. Saved files depend on this."""
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+
+def labels_to_json(labels: Sequence[Hashable]) -> Any:
+    if isinstance(labels, range):
+        return {"range": [labels.start, labels.stop]}
+    return [_label_to_json(label) for label in labels]
+
+
+def labels_from_json(value: Any) -> range | tuple[Hashable, ...]:
+    match value:
+        case {"range": [int(start), int(stop)]} if stop - start < 2**62:
+            return range(start, stop)
+        case list():
+            return tuple(map(_label_from_json, value))
+    raise ValueError("labels must be a list or a range")
+
+
+def _label_to_json(label: Any) -> Any:
+    match label:
+        case np.number() | np.bool_():
+            return _label_to_json(label.item())
+        case float() if not math.isfinite(label):
+            return {"float": repr(label)}
+        case None | str() | int() | float():
+            return label
+        case tuple():
+            return [_label_to_json(part) for part in label]
+        case frozenset():
+            return {"frozenset": sorted(map(_label_to_json, label), key=repr)}
+        case bytes():
+            return {"bytes": label.hex()}
+    raise TypeError(
+        f"cannot write the label {label!r}: a file holds strings, numbers, bytes, and tuples and "
+        "frozensets of these"
+    )
+
+
+def _label_from_json(value: Any) -> Hashable:
+    match value:
+        case list():
+            return tuple(map(_label_from_json, value))
+        case {"frozenset": list(parts)}:
+            return frozenset(map(_label_from_json, parts))
+        case {"bytes": str(digits)}:
+            return bytes.fromhex(digits)
+        case {"float": str(word)}:
+            return float(word)
+        case dict():
+            raise ValueError(f"unknown label {value!r}")
+    return value
+
+
+def value_to_json(value: Any) -> Any:
+    """Encode what a label can be, and lists, dicts and arrays. Anything else becomes its repr."""
+    match value:
+        case np.ndarray() if value.dtype.kind in "biufO":
+            items = value.ravel().tolist()
+            if value.dtype.kind in "fO":
+                items = list(map(value_to_json, items))
+            return {"array": items, "dtype": value.dtype.name, "shape": list(value.shape)}
+        case tuple():
+            return list(map(value_to_json, value))
+        case list():
+            return {"list": list(map(value_to_json, value))}
+        case dict():
+            return {"dict": [[value_to_json(k), value_to_json(v)] for k, v in value.items()]}
+    try:
+        return _label_to_json(value)
+    except TypeError:
+        return repr(value)
+
+
+def value_from_json(value: Any) -> Any:
+    match value:
+        case {"array": list(items), "dtype": str(name), "shape": list(shape)}:
+            if (dtype := np.dtype(name)).kind not in "biufO":
+                raise ValueError(f"unknown array type {name!r}")
+            items = list(map(value_from_json, items)) if dtype.kind in "fO" else items
+            return np.array(items, dtype).reshape(shape)
+        case list():
+            return tuple(map(value_from_json, value))
+        case {"list": list(items)}:
+            return list(map(value_from_json, items))
+        case {"dict": list(pairs)}:
+            return {value_from_json(key): value_from_json(item) for key, item in pairs}
+    return _label_from_json(value)

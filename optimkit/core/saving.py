@@ -1,0 +1,140 @@
+"""The file of a saved result."""
+
+import dataclasses
+import json
+import os
+from typing import Any
+
+import numpy as np
+
+from optimkit._version import __version__
+from optimkit.core.encoding import labels_from_json, labels_to_json, value_from_json, value_to_json
+from optimkit.core.errors import FormatError
+from optimkit.core.files import atomic_write
+from optimkit.core.result import Result, Status, StopReason
+from optimkit.core.search import Search
+from optimkit.core.slices import Task
+from optimkit.core.solver import Solver, descendants
+
+FORMAT, VERSION = "optimkit-result", 1
+_NUMBER_OR_NONE = (int, float, type(None))
+#: The fields that are saved as they are, and the types that they may have.
+_PLAIN: dict[str, tuple[type, ...]] = {
+    "objective": _NUMBER_OR_NONE,
+    "bound": _NUMBER_OR_NONE,
+    "elapsed": (int, float),
+    "time_to_best": _NUMBER_OR_NONE,
+    "steps": (int,),
+    "seed": (int,),
+    "stats": (dict,),
+    "solution": (np.ndarray, type(None)),
+}
+_TRACE = ("time", "step", "objective")
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
+class _AbsentSolver(Solver):
+    """Stands in for a saved solver whose class is not defined here, or no longer fits."""
+
+    name: str
+    parameters: dict[str, Any]
+
+    def _check_problem(self, problem: Any) -> None:
+        raise TypeError(f"{self!r} cannot be rebuilt here: define its class, then load again")
+
+    def _search(self, prepared: Any, search: Search) -> Task[None]:
+        yield
+
+    def __repr__(self) -> str:
+        return f"{self.name}({', '.join(f'{k}={v!r}' for k, v in self.parameters.items())})"
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+    name, parameters = _describe(result.solver)
+    fields = {
+        "format": FORMAT,
+        "version": VERSION,
+        "optimkit": __version__,
+        "status": result.status,
+        "stop_reason": result.stop_reason,
+        "solver": name,
+        "parameters": {key: value_to_json(value) for key, value in parameters.items()},
+        **{name: value_to_json(getattr(result, name)) for name in _PLAIN},
+        "trace": {name: value_to_json(np.asarray(result.trace[name])) for name in _TRACE},
+        "labels": labels_to_json(result._labels),
+        "is_tour": result._is_ordering,
+    }
+    lines = (f'"{key}": {json.dumps(value, allow_nan=False)}' for key, value in fields.items())
+    text = "{\n" + ",\n".join(lines) + "\n}\n"
+    with atomic_write(path) as file:
+        file.write(text.encode())
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    name = os.fsdecode(path)
+    with open(name, "rb") as file:
+        text = file.read()
+    try:
+        fields = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        cause = f"this is not JSON, or it is cut short: {getattr(error, 'msg', error)}"
+        raise FormatError(cause, name, getattr(error, "lineno", None)) from None
+    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+        raise FormatError("this is not a result that optimkit saved", name)
+    if fields.get("version") != VERSION:
+        raise FormatError(
+            f"the file has format version {fields.get('version')!r}, but this optimkit reads "
+            f"version {VERSION}; upgrade optimkit",
+            name,
+        )
+    try:
+        return _rebuild(fields)
+    except KeyError as error:
+        raise FormatError(f"the field {error} is missing", name) from None
+    except (ValueError, TypeError, AttributeError, OverflowError, RecursionError) as error:
+        raise FormatError(f"the result is damaged: {error}", name) from None
+
+
+def _rebuild(fields: dict[str, Any]) -> Result:
+    plain = {name: value_from_json(fields[name]) for name in _PLAIN}
+    for name, value in plain.items():
+        if not isinstance(value, _PLAIN[name]):
+            raise TypeError(f"the field {name!r} has the wrong type")
+    labels = labels_from_json(fields["labels"])
+    if plain["solution"] is not None and plain["solution"].shape != (len(labels),):
+        raise ValueError("the solution and the labels differ in length")
+    parameters = {key: value_from_json(value) for key, value in fields["parameters"].items()}
+    columns = [value_from_json(fields["trace"][name]) for name in _TRACE]
+    return Result(
+        **plain,
+        status=Status(fields["status"]),
+        stop_reason=StopReason(fields["stop_reason"]),
+        trace=np.rec.fromarrays(
+            columns, [(c, a.dtype) for c, a in zip(_TRACE, columns, strict=True)]
+        ),
+        solver=_revive(str(fields["solver"]), parameters),
+        _labels=labels,
+        _is_ordering=bool(fields["is_tour"]),
+    )
+
+
+def _saved_name(kind: type) -> str:
+    """Our own solvers are saved without their module, so that they can move."""
+    ours = kind.__module__.startswith("optimkit.")
+    return kind.__name__ if ours else f"{kind.__module__}.{kind.__qualname__}"
+
+
+def _describe(solver: Solver) -> tuple[str, dict[str, Any]]:
+    if isinstance(solver, _AbsentSolver):
+        return solver.name, solver.parameters
+    fields = dataclasses.fields(solver)
+    return _saved_name(type(solver)), {field.name: getattr(solver, field.name) for field in fields}
+
+
+def _revive(name: str, parameters: dict[str, Any]) -> Solver:
+    # The latest definition wins, as when a notebook's cell has been run again.
+    kind = {_saved_name(kind): kind for kind in descendants(Solver)}.get(name)
+    try:
+        return kind(**parameters) if kind else _AbsentSolver(name=name, parameters=parameters)
+    except (TypeError, ValueError):
+        return _AbsentSolver(name=name, parameters=parameters)
