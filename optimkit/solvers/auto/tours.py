@@ -18,8 +18,10 @@ from optimkit.solvers.tours.two_opt import TwoOpt
 LARGE = 500
 #: The kicks that come before the first population of a smaller problem. They settle most tiny ones.
 FIRST_KICKS = 100
-#: The time left that makes alpha candidates, and populations, pay; in units of TwoOpt's time.
-ALPHA_TIME, BREEDING_TIME = 3, 20
+#: The time left that makes alpha candidates pay, as a multiple of the time that TwoOpt took.
+ALPHA_TIME = 3
+#: The seconds a city from which populations do better than kicks.
+BREEDING_SECONDS = 2.5e-4
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -48,11 +50,12 @@ class _TourStrategy(Solver):
             yield from _run(EdgeAssembly(), search)
             return
         yield from _run(TwoOpt(), search)
-        time_left = search.time_left() / (perf_counter() - search.started)
-        if time_left < ALPHA_TIME:
+        if search.time_left() < ALPHA_TIME * (perf_counter() - search.started):
             yield from _run(_HurriedLinKernighan(), search)
+        elif search.time_left() < BREEDING_SECONDS * search.problem.n:
+            yield from _run(LinKernighan(), search)
         else:
-            yield from _run(LinKernighan() if time_left < BREEDING_TIME else EdgeAssembly(), search)
+            yield from _run(EdgeAssembly(), search)
 
 
 def _run(solver: Solver, search: Search, steps: int = NO_STEP_LIMIT) -> Task[None]:

@@ -43,9 +43,11 @@ cdef class ChainedSearch(Descent):
         return 0
 
     cdef void judge(self) noexcept nogil:
-        """End a descent."""
+        """End a descent. Until a tour avoids all missing edges, only their number counts."""
+        cdef int64_t missing = self.costs.missing
+        cdef bint roaming = 0 < self.length // missing <= self.kicked_length // missing
         self.fruitless = 0 if self.length < self.kicked_length < INT64_MAX else self.fruitless + 1
-        if self.length > self.kicked_length:
+        if self.length > self.kicked_length and not roaming:
             self.undo_to(0)
             self.length = self.kicked_length
         self.journal.clear()

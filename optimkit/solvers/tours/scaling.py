@@ -64,15 +64,20 @@ def scale_points(
     zoom = 0
     if layout == "sphere":
         points = yield from _unit_vectors(points, metric)
-    longest = sum(float(np.ptp(column)) for column in points.T)
+    yield
+    extents = np.array([np.ptp(column) for column in points.T])
+    longest = float(extents.sum())
+    yield
     if layout == "sphere":
         longest *= 2 * RADII[metric]
     elif rounding is None:  # Squares must neither overflow nor vanish.
         zoom = -math.frexp(longest)[1]
-        points = np.ldexp(points * [np.ptp(column) > 0 for column in points.T], zoom)
+        points[:, extents == 0] = 0
+        for rows in _blocks(*points.shape):
+            points[rows] = np.ldexp(points[rows], zoom)
+            yield
     if rounding is not None:
         longest = 100 * longest + 36_000 if layout == "xray" else longest + 1
-    yield
     power = _power(longest, problem.n + 1)
     rounding = rounding if power >= 0 else None
     tree = KdTree(points)
