@@ -4,6 +4,7 @@
 sanitizers.
 """
 
+import multiprocessing
 import os
 import platform
 import sysconfig
@@ -25,7 +26,7 @@ INSTRUCTION_SETS = {
     "_avx512": ["-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"],
 }
 # Fused multiply-adds round differently, and a seed must give one result on every processor.
-FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
+FLAGS = ["-O3", "-g0", "-fwrapv", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
 
 
@@ -79,6 +80,8 @@ setup(
     ext_modules=cythonize(
         extensions(),
         build_dir=GENERATED,
+        nthreads=(os.cpu_count() or 0) if multiprocessing.get_start_method() == "fork" else 0,
+        cache="CYTHON_CACHE_DIR" in os.environ,
         shared_utility_qualified_name=SHARED_UTILITIES,
         compiler_directives={
             "language_level": 3,

@@ -1,20 +1,25 @@
 """The one run loop: clocks, limits, threads, callbacks, progress and Ctrl-C for every solver."""
 
 import math
+import sys
 import warnings
 from collections.abc import Callable, Sequence
 from time import perf_counter
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from optimkit.core.progress import ProgressBar
 from optimkit.core.record import Record
 from optimkit.core.result import Result, Status, StopReason
-from optimkit.core.search import Search
+from optimkit.core.search import Found, Search
 from optimkit.core.slices import LONGEST_SLICE, NO_STEP_LIMIT, Task
 from optimkit.core.team import Team
 
 if TYPE_CHECKING:
     from optimkit.core.solver import Solver
+
+#: Seconds by which closing a run may pass its time limit before the search makes room for it.
+ALLOWED_OVERRUN = 0.015
 
 
 class Run:
@@ -39,6 +44,8 @@ class Run:
         self.stopped_by_callback = False
         self.team: Team | None = None
         self.tasks: list[Task[None]] = []
+        #: How long before the time limit to stop, once that is measured.
+        self.closing: float | None = None
 
     def execute(self) -> Result:
         try:
@@ -53,7 +60,7 @@ class Run:
         if self.bar:
             self._draw(self.bar, result)
         if reason == StopReason.INTERRUPTED:
-            warnings.warn("interrupted: returning the best found so far", stacklevel=3)
+            warnings.warn("interrupted: returning the best found so far", stacklevel=_users_level())
         return result
 
     def _loop(self) -> StopReason:
@@ -105,12 +112,20 @@ class Run:
             return StopReason.CALLBACK
         if self.bar and self.bar.due():
             self._draw(self.bar)
+        if self.closing is None and self.record.best and not self.limits.reproducible:
+            self.closing = self._measure_closing(self.record.best)
         elapsed = perf_counter() - self.first.started
-        if elapsed >= self.limits.time_limit:
+        if elapsed >= self.limits.time_limit - (self.closing or 0):
             return StopReason.TIME_LIMIT
         if elapsed - self.record.last_improvement >= self.limits.stall_limit:
             return StopReason.STALL_LIMIT
         return None
+
+    def _measure_closing(self, found: Found) -> float:
+        """The last solution is checked after the search, which takes a while on a large problem."""
+        started = perf_counter()
+        found.verified(self.problem)
+        return max(perf_counter() - started - ALLOWED_OVERRUN, 0)
 
     def _seconds_left(self) -> float:
         return max(self.first.started + self.limits.time_limit - perf_counter(), 0)
@@ -170,3 +185,12 @@ class Run:
             fraction = max(elapsed / max(self.limits.time_limit, 1e-9), by_steps)
         best = self.record.best.claimed if self.record.best else None
         bar.draw(fraction, f"{elapsed:.1f} s, best {best}")
+
+
+def _users_level() -> int:
+    """The ``stacklevel``, for the caller's warning, of the nearest code outside this package."""
+    level = 1
+    frame: FrameType | None = sys._getframe(1)
+    while frame and frame.f_globals.get("__name__", "").startswith("optimkit."):
+        level, frame = level + 1, frame.f_back
+    return level

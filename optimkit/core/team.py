@@ -43,6 +43,9 @@ class Team:
         for thread in self._threads:
             if thread.ident is not None:
                 thread.join()
+        # The barrier refers back to the team, which would keep the problem's memory until a
+        # garbage collection.
+        self._barrier = threading.Barrier(1)
 
     def _work(self, search: Search, task: Task[None]) -> None:
         try:

@@ -5,11 +5,15 @@ A solver joins by being exported from optimkit. No test here asserts a speed.
 
 import _thread
 import dataclasses
+import gc
 import inspect
+import multiprocessing
+import os
 import pickle
 import threading
+import weakref
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -251,6 +255,31 @@ def test_ctrl_c_returns_the_best_so_far(solver, name, workers):
     check(result, problem, solver)
     assert result.stop_reason == "interrupted"
     assert threading.active_count() == threads
+
+
+@each_pair
+@with_workers
+def test_memory_is_freed_without_a_garbage_collection(solver, name, workers):
+    # Large arrays do not set off a collection, so a loop over large problems would pile them up.
+    problem = pickle.loads(pickle.dumps(hard(name, solver)))
+    gc.disable()
+    try:
+        solver.solve(problem, max_steps=steps(solver), rng=0, workers=workers)
+        alive = weakref.ref(problem)
+        del problem
+        assert alive() is None
+    finally:
+        gc.enable()
+
+
+@one_pair
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_solves_after_a_fork(solver, name):
+    run = partial(solver.solve, hard(name, solver), max_steps=steps(solver), rng=0, workers=2)
+    here = run()
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        same(here, pool.apply_async(run).get(60))
 
 
 @one_pair

@@ -8,6 +8,7 @@
 """
 
 import math
+from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -93,7 +94,8 @@ class TourGraph:
 
 def tour_graph(problem: TSP) -> Task[TourGraph]:
     """The graph of a problem with at least two cities, built once and kept with it."""
-    return problem._cached("tour graph", lambda: _lower(problem))
+    # The graph gets a shallow copy: a reference back would keep both until a garbage collection.
+    return problem._cached("tour graph", lambda: _lower(copy(problem)))
 
 
 def _lower(problem: TSP) -> Task[TourGraph]:
