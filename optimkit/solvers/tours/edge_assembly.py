@@ -6,7 +6,7 @@ from time import perf_counter
 
 from optimkit.core.checks import check_count
 from optimkit.core.search import Search
-from optimkit.core.slices import Task
+from optimkit.core.slices import NO_STEP_LIMIT, Task
 from optimkit.solvers.tours.base import TourHeuristic
 from optimkit.solvers.tours.candidates import WIDTH, alpha_candidates
 from optimkit.solvers.tours.evolution import Breeder
@@ -28,12 +28,12 @@ class EdgeAssembly(TourHeuristic):
     A crossover gives one tour some of another's edges, along cycles that alternate between the
     two, and joins the subtours that result. A change is kept if the length that it saves is worth
     the diversity that it costs, measured as the entropy of the population's edges. When a
-    population has converged, the best tour known, or `initial`, is bred into it, and a new
-    population starts.
+    population has converged, its best tour is polished by Lin-Kernighan kicks, the best tour known
+    (at first, `initial`) is bred into it, and a new population starts.
 
-    A step makes a population's first tour or does a crossover. With no limit, the run ends after
-    populations of 200 tours in all: fewer below 100 cities and above 2,000. ``stats`` counts
-    ``"populations"`` and ``"generations"``.
+    A step is a new tour, a crossover or a kick. With no limit, the run ends after populations of
+    200 tours in all: fewer below 100 cities and above 2,000. ``stats`` counts ``"populations"``
+    and ``"generations"``.
 
     Parameters
     ----------
@@ -72,10 +72,12 @@ class EdgeAssembly(TourHeuristic):
         seconds_a_tour = LIFE_IN_FOUNDERS * (perf_counter() - started)
         n = graph.problem.n
         tours_left = max(min(2 * n, 200, 400_000 // n), 10) * search.limits.effort
-        wanted = FIRST_POPULATION
+        wanted, count = FIRST_POPULATION, 0
         while tours_left > 0:
-            affordable = min(tours_left, search.time_left() / max(seconds_a_tour, 1e-9))
-            count = self.population or _plan(wanted, affordable, graph.size)
+            in_time = search.time_left() / max(seconds_a_tour, 1e-9)
+            if in_time < count / 2:  # A much smaller population would add nothing.
+                yield from breeder.polish(breeder.best, NO_STEP_LIMIT)
+            count = self.population or _plan(wanted, min(tours_left, in_time), graph.size)
             started = perf_counter()
             yield from breeder.evolve(count, self.generations)
             seconds_a_tour = (perf_counter() - started) / count

@@ -1,20 +1,27 @@
 """One population of the edge assembly algorithm, from its founders until it has converged."""
 
 import math
+from dataclasses import replace
 from time import perf_counter
 
 from optimkit.core.search import Search
 from optimkit.core.slices import Task, complete
 from optimkit.solvers.tours._descent import Descent
 from optimkit.solvers.tours._edge_assembly import Evolution
+from optimkit.solvers.tours._lin_kernighan import ChainedSearch
 from optimkit.solvers.tours._population import ENTROPY_UNIT, Population
 from optimkit.solvers.tours._random_tour import RandomWalk
 from optimkit.solvers.tours.base import drive_tours, offer_tour
 from optimkit.solvers.tours.candidates import Candidates
 from optimkit.solvers.tours.graph import Nodes, TourGraph
+from optimkit.solvers.tours.lin_kernighan import KICK_WALK
 
 #: The candidates a node, and the most 3-opt moves in a chain, of a founder's descent.
-FOUNDER_WIDTH, FOUNDER_DEPTH = 8, 3
+FOUNDER_WIDTH, FOUNDER_DEPTH = 10, 2
+#: The same for the kicks that polish a population's best tour.
+POLISH_WIDTH, POLISH_DEPTH = 12, 5
+#: It gets a kick for this many nodes in the population's tours, about a fifth of the time.
+NODES_A_KICK = 120
 #: The first price of a nat of entropy, in mean edges.
 FIRST_PRICE = 0.3
 #: Cooling aims to leave this share of the entropy, as tours of equal length keep about that much.
@@ -23,8 +30,8 @@ LAST_ENTROPY = 0.15
 LARGEST_BLOCK = 5
 #: A population has converged after this many generations without a gain.
 PATIENCE = 4
-#: The share of the time after founding that goes to cooling; converging takes the rest.
-COOLING_SHARE = 0.75
+#: The share of the time after founding that goes to cooling; the rest converges and polishes.
+COOLING_SHARE = 0.65
 
 
 class Breeder:
@@ -34,6 +41,9 @@ class Breeder:
         self, graph: TourGraph, candidates: Candidates, tour: Nodes, search: Search
     ) -> None:
         self.graph = graph
+        if graph.points is not None:
+            # Among clustered points, penalties mislead a search more than they guide it.
+            candidates = replace(candidates, penalties=0 * candidates.penalties)
         self.candidates = candidates
         self.search = search
         self.best, self.best_length = tour, graph.length(tour)
@@ -71,8 +81,20 @@ class Breeder:
         yield from self._converge(kernel, count)
         # An earlier best joins only now, when it can no longer crowd the others out.
         population.add(self.best, self.best_length)
+        kicks = count * self.graph.size // NODES_A_KICK
+        population.add(*(yield from self.polish(kernel.best_tour, kicks)))
         yield from self._converge(kernel, count)
         self._keep(kernel.best_tour, kernel.best_length)
+
+    def polish(self, tour: Nodes, kicks: int) -> Task[tuple[Nodes, int]]:
+        """The tour after chained Lin-Kernighan, which finds edges that no parent had."""
+        costs, seed = self.graph.costs, self.search.seed()
+        kernel = ChainedSearch(costs, self.candidates, seed, POLISH_WIDTH, POLISH_DEPTH, KICK_WALK)
+        yield
+        kernel.start(tour)
+        yield from drive_tours(self.search, self.graph, kernel, max(kicks, 1))
+        self._keep(kernel.best_tour, kernel.best_length)
+        return kernel.best_tour, kernel.best_length
 
     def _cool(self, kernel: Evolution, population: Population, generations: int) -> Task[None]:
         """Steer the price of entropy so that the population loses it at an even pace."""
