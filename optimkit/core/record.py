@@ -43,6 +43,8 @@ class Record:
             if self.best is None or self.sign * value < self.sign * self._value(self.best, verify):
                 moment = max(found.clock - self.started, self.trace[-1][0] if self.trace else 0)
                 step = max(found.step, self.trace[-1][1] if self.trace else 0)
+                if improved:  # One row for each call, as the callback sees it.
+                    self.trace.pop()
                 self.trace.append((moment, step, value))
                 improved = True
             elif value != self._value(self.best, verify) or search.index >= self.leader.index:
