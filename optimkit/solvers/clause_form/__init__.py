@@ -1,0 +1,1 @@
+"""Clause problems as their solvers see them: expanded, simplified and laid out."""
