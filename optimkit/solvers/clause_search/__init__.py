@@ -1,0 +1,1 @@
+"""Local search on clauses, over one core of incremental flip scores."""
