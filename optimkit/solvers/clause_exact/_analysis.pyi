@@ -1,0 +1,3 @@
+from optimkit.solvers.clause_exact._propagation import Propagator
+
+class Analyser(Propagator): ...
