@@ -16,6 +16,13 @@ from optimkit.problems.quadratic import QUBO, Ising
 from optimkit.problems.satisfiability import SAT, MaxSAT, NAEMaxSAT, XORMaxSAT
 from optimkit.problems.tsp import TSP
 from optimkit.solvers.auto import solve
+from optimkit.solvers.clause_exact.backtracking import DPLL, HammingBall
+from optimkit.solvers.clause_exact.cdcl import CDCL
+from optimkit.solvers.clause_exact.core_guided import CoreGuided
+from optimkit.solvers.clause_search.climbers import CompoundSearch, FirstImprovement, SteepestAscent
+from optimkit.solvers.clause_search.focused import Novelty, NoveltyPlusPlus, ProbSAT, WalkSAT
+from optimkit.solvers.clause_search.greedy import CCLS, GSAT
+from optimkit.solvers.clause_search.weighting import ClauseWeighting
 from optimkit.solvers.covers.numvc import NuMVC
 from optimkit.solvers.exhaustive.exhaustive import Exhaustive
 from optimkit.solvers.monte_carlo.annealing import SimulatedAnnealing
@@ -26,16 +33,25 @@ from optimkit.solvers.tours.lin_kernighan import LinKernighan
 from optimkit.solvers.tours.two_opt import TwoOpt
 
 __all__ = [
+    "CCLS",
+    "CDCL",
+    "DPLL",
+    "GSAT",
     "QUBO",
     "SAT",
     "TSP",
     "Borealis",
+    "ClauseWeighting",
     "Clauses",
+    "CompoundSearch",
+    "CoreGuided",
     "CustomSolver",
     "EdgeAssembly",
     "Exhaustive",
+    "FirstImprovement",
     "FormatError",
     "Graph",
+    "HammingBall",
     "IndependentSet",
     "Ising",
     "LinKernighan",
@@ -43,18 +59,23 @@ __all__ = [
     "MaxCut",
     "MaxSAT",
     "NAEMaxSAT",
+    "Novelty",
+    "NoveltyPlusPlus",
     "NuMVC",
     "ParallelTempering",
     "Polynomial",
+    "ProbSAT",
     "Problem",
     "Result",
     "Samples",
     "SimulatedAnnealing",
     "Solver",
     "Status",
+    "SteepestAscent",
     "StopReason",
     "TwoOpt",
     "VertexCover",
+    "WalkSAT",
     "XORMaxSAT",
     "__version__",
     "read",

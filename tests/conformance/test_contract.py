@@ -28,7 +28,7 @@ CLASSES = [c for c in EXPORTED if isinstance(c, type) and issubclass(c, ok.Solve
 SOLVERS = [cls() for cls in CLASSES if not inspect.isabstract(cls)] + list(STRATEGIES)
 PAIRS = [(s, name) for s in SOLVERS for name in BUILDERS if isinstance(small(name), s._problems)]
 #: Solvers that may end at a local optimum of a small instance, or early on a hard one.
-LOCAL = {"TwoOpt"}
+LOCAL = {"CompoundSearch", "FirstImprovement", "SteepestAscent", "TwoOpt"}
 #: A number of steps that takes milliseconds on a hard instance, where that is not 40.
 STEPS = {}
 

@@ -10,11 +10,17 @@ from optimkit.core.search import Search
 from optimkit.core.slices import Task
 from optimkit.core.solver import Solver
 from optimkit.solvers.auto.boolean import _BooleanStrategy
+from optimkit.solvers.auto.clauses import _ClauseStrategy
 from optimkit.solvers.auto.covers import _CoverStrategy
 from optimkit.solvers.auto.tours import _TourStrategy
 
 #: The first strategy that takes a problem solves it.
-STRATEGIES: tuple[Solver, ...] = (_CoverStrategy(), _BooleanStrategy(), _TourStrategy())
+STRATEGIES: tuple[Solver, ...] = (
+    _ClauseStrategy(),
+    _CoverStrategy(),
+    _BooleanStrategy(),
+    _TourStrategy(),
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

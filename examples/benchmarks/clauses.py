@@ -1,0 +1,177 @@
+"""The clause solvers and ``ok.solve`` on SAT and MaxSAT, beside PySAT and OR-Tools CP-SAT."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from statistics import median
+
+import numpy as np
+from harness import Instance, in_child, instances, main, peak_megabytes, peer_values, table
+
+import optimkit as ok
+
+# The peers are imported where they are used, so that they do not count in the memory measured.
+
+#: CP-SAT's and RC2's seconds on each small file, nearly all of which they would use up.
+PEER_LIMIT = 2
+
+
+def recorded(instance: Instance) -> dict[str, int]:
+    """The values that the peers of peers.csv reached."""
+    rows = (row for row in peer_values() if row[0] == instance.file and row[2] != "none")
+    return {peer: int(value) for _, peer, value, _ in rows}
+
+
+def course(quick: bool) -> None:
+    from clause_peers import cp_sat, rc2, run
+
+    def rows() -> Iterator[list[object]]:
+        for instance in instances("maxsat-course")[: 5 if quick else None]:
+            peers = recorded(instance)
+            report = peers.pop(next(peer for peer in peers if peer.startswith("course")))
+            problem, best = instance.read(), min(peers, key=peers.__getitem__)
+            short = ok.solve(problem, time_limit=0.5, rng=0).objective
+            long = ok.solve(instance.read(), time_limit=5, target=peers[best], rng=0)
+            close = long.objective <= max(peers[best] + 2, 1.01 * peers[best])
+            yield [
+                *(problem.n, len(problem.clauses), report, short, f"{peers[best]} ({best})"),
+                *(long.objective, f"{long.elapsed:.2f}", "yes" if close else "NO"),
+                *(run(peer, problem, 0.5 if quick else 5) for peer in (cp_sat, rc2)),
+            ]
+
+    header = ["Variables", "Clauses", "2020 report", "ok.solve, 0.5 s", "Best recorded, 5 s"]
+    header += ["ok.solve, to that or 5 s", "Seconds", "Within 1 % or 2", "CP-SAT, 5 s", "RC2, 5 s"]
+    table("Clauses left unsatisfied in the course's MAX-3-SAT files", header, rows())
+
+
+def even_formula(n: int, m: int) -> ok.MaxSAT:
+    """The course's kind: three variables a clause, from a pool that is refilled when it is low."""
+    rng = np.random.default_rng(0)
+    pools = [rng.permutation(n)[: n - n % 3].astype(np.int32) for _ in range(3 * m // n + 2)]
+    variables = np.concatenate(pools)[: 3 * m].reshape(m, 3) + 1
+    return ok.MaxSAT(variables * rng.choice(np.array([-1, 1], np.int32), (m, 3)), n=n)
+
+
+def solve_large(seconds: float, workers: int) -> tuple[float, ...]:
+    result = ok.solve(even_formula(100_000, 750_000), time_limit=seconds, workers=workers, rng=0)
+    return result.objective, result.elapsed, peak_megabytes()
+
+
+def large(quick: bool) -> None:
+    def rows() -> Iterator[list[object]]:
+        for workers in (1,) if quick else (1, 2, 8, 64):
+            left, seconds, megabytes = in_child(f"solve_large({1 if quick else 5}, {workers})")
+            yield [workers, int(left), f"{seconds:.2f}", round(megabytes)]
+
+    header = ["Workers", "Unsatisfied", "Seconds", "Peak MB"]
+    table("ok.solve on 100,000 variables and 750,000 clauses", header, rows())
+
+
+def flips(quick: bool) -> None:
+    problems = [even_formula(*size) for size in ((1000, 4350), (1000, 7500), (25_000, 108_750))]
+    kinds = [ok.NoveltyPlusPlus, ok.WalkSAT, ok.ProbSAT, ok.GSAT, ok.CCLS, ok.ClauseWeighting]
+
+    def rate(solver: ok.Solver, problem: ok.Problem) -> str:
+        runs = [solver.solve(problem, time_limit=0.1 if quick else 0.4, rng=s) for s in range(3)]
+        return f"{median(run.steps / run.elapsed for run in runs) / 1e6:.1f}"
+
+    header = ["Solver", *(f"{p.n:,} variables, {len(p.clauses):,} clauses" for p in problems)]
+    rows = ([kind.__name__, *(rate(kind(), p) for p in problems)] for kind in kinds)
+    table("Million flips a second, median of 3 runs", header, rows)
+
+
+def evaluations(quick: bool) -> None:
+    from clause_peers import cp_sat, rc2, run
+
+    families = defaultdict(list)
+    for instance in instances("maxsat-", "max2sat-pairs"):
+        if instance.family not in ("maxsat-course", "maxsat-structured"):
+            families[instance.family].append(instance)
+
+    def row(family: str, members: list[Instance]) -> list[object]:
+        reached, slowest = np.zeros(4, int), 0.0
+        for instance in members:
+            problem, known = instance.read(), instance.value
+            limit = 0.2 if quick else PEER_LIMIT
+            peers = run(cp_sat, problem, limit, known).value, run(rc2, problem, limit).value
+            ours = ok.solve(problem, time_limit=10, target=known, rng=0)
+            values = ours.objective, min(recorded(instance).values(), default=None), *peers
+            reached += [value is not None and value <= known for value in values]
+            slowest = max(slowest, ours.elapsed)
+        return [family, len(members), reached[0], f"{slowest:.3f}", *reached[1:]]
+
+    header = ["Family", "Files", "ok.solve, 10 s", "Its slowest, s", "Best recorded peer"]
+    header += [f"CP-SAT, {PEER_LIMIT} s", f"RC2, {PEER_LIMIT} s"]
+    rows = (row(family, members[: 1 if quick else None]) for family, members in families.items())
+    table("Random and crafted files on which the known value is reached", header, rows)
+
+
+def structured(quick: bool) -> None:
+    from clause_peers import Outcome, cp_sat, rc2, run
+
+    limit = 0.5 if quick else 30
+
+    def rows() -> Iterator[list[object]]:
+        reached, proofs = 0, np.zeros(4, int)
+        for instance in instances("maxsat-structured")[:: 4 if quick else 1]:
+            known, problem = instance.value, instance.read()
+            outcomes = [run(rc2, problem, limit), run(cp_sat, problem, limit)]
+            found = ok.solve(problem, time_limit=limit / 3, target=known, rng=0).objective
+            for solver in ok.CoreGuided(), ok:
+                result = solver.solve(instance.read(), time_limit=limit, rng=0)
+                outcomes.insert(0, Outcome.of(result))
+            reached += found is not None and (known is None or found <= known)
+            proofs += [outcome.proved for outcome in outcomes]
+            peer = min(recorded(instance).values(), default=None)
+            values = ("none" if value is None else value for value in (known, peer, found))
+            yield [instance.name[:28], *values, *outcomes]
+        yield ["Reached, or proved", "", "", reached, *proofs]
+
+    header = ["File", "Known", "NuWLS or SPB-MaxSAT", f"ok.solve, {limit / 3:.2g} s"]
+    header += [f"{name}, {limit} s" for name in ("ok.solve", "CoreGuided", "RC2", "CP-SAT")]
+    table("Structured MaxSAT", header, rows())
+
+
+def compound(quick: bool) -> None:
+    def rows() -> Iterator[list[object]]:
+        for instance in instances("max2sat-pairs")[: 1 if quick else None]:
+            result = ok.CompoundSearch(width=2).solve(instance.read(), rng=0)
+            yield [instance.name, instance.value, result.objective, f"{result.elapsed:.2f}"]
+
+    table("CompoundSearch to its own end", ["File", "Known", "Found", "Seconds"], rows())
+
+
+def satlib(quick: bool) -> None:
+    from clause_peers import Outcome, minisat, run
+
+    groups = defaultdict(list)
+    for instance in instances("satlib"):
+        family = instance.name.split("-")[0]
+        if not (quick and family.endswith("250")):
+            groups[family if "uf" in family else "structured"].append(instance)
+
+    def seconds(outcome: Outcome, instance: Instance) -> float:
+        right = outcome.proved and (outcome.value is None) == (instance.status == "unsat")
+        return outcome.seconds if right else np.inf
+
+    def times(instance: Instance) -> list[float]:
+        outcomes = [run(minisat, instance.read(), 60)]
+        for solver in ok.CDCL(), ok, *([ok.DPLL()] if "uf" in instance.name else []):
+            outcomes.append(Outcome.of(solver.solve(instance.read(), time_limit=60, rng=0)))
+        return [seconds(outcome, instance) for outcome in outcomes]
+
+    def rows() -> Iterator[list[object]]:
+        total = np.zeros(3)
+        for family, members in groups.items():
+            taken = np.array([times(instance) for instance in members])
+            total += (sums := taken[:, :3].sum(axis=0))
+            dpll = f"{taken[:, 3].max():.3f}" if family != "structured" else ""
+            yield [family, len(members), *(f"{value:.3f}" for value in sums), dpll]
+        yield ["All", sum(map(len, groups.values())), *(f"{value:.3f}" for value in total), ""]
+
+    header = ["Family", "Files", "MiniSat", "CDCL", "ok.solve", "DPLL, slowest file"]
+    table("Seconds to decide SATLIB", header, rows())
+
+
+if __name__ == "__main__":
+    sections = course, large, flips, evaluations, structured, compound, satlib
+    main({section.__name__: section for section in sections}, "python-sat", "ortools")

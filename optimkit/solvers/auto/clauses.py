@@ -1,0 +1,182 @@
+"""``ok.solve`` for SAT, MaxSAT and their not-all-equal and parity forms."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from optimkit.core.nested import Nested
+from optimkit.core.search import Search
+from optimkit.core.shared import Shared
+from optimkit.core.slices import TICK, Task
+from optimkit.core.solver import Solver
+from optimkit.problems.satisfiability import ClauseProblem, NAEMaxSAT, XORMaxSAT
+from optimkit.solvers.auto.boolean import QUICK_TO_ENUMERATE, _BooleanStrategy
+from optimkit.solvers.auto.portfolio import Member, Portfolio
+from optimkit.solvers.auto.race import TURN_WORK
+from optimkit.solvers.clause_exact.cdcl import CDCL
+from optimkit.solvers.clause_exact.core_guided import CoreGuided
+from optimkit.solvers.clause_form.formula import Formula
+from optimkit.solvers.clause_form.incumbent import Incumbent
+from optimkit.solvers.clause_form.simplify import simplified
+from optimkit.solvers.clause_search.cooling import _CoolingNovelty
+from optimkit.solvers.clause_search.focused import NoveltyPlusPlus, ProbSAT
+from optimkit.solvers.clause_search.weighting import ClauseWeighting
+from optimkit.solvers.exhaustive.exhaustive import Exhaustive
+from optimkit.solvers.monte_carlo.annealing import SimulatedAnnealing
+from optimkit.solvers.monte_carlo.borealis import Borealis
+
+#: Up to this many variables, enumeration may end within the run.
+ENUMERABLE = 36
+#: Random formulas with more are beyond proof, and gain from annealing.
+SMALL = 400
+#: Beyond this, replicas cannot cross a ladder of temperatures in seconds.
+TEMPERABLE = 3000
+#: Focused walks only compete where less than this share of the weight is violated.
+NEARLY_SATISFIED = 0.006
+#: Below this share they win on a large random formula, though annealing leads at first.
+ALL_BUT_SATISFIED = 0.0012
+#: The literals of all the workers' formulas together, beyond which further workers sit out.
+MOST_WORKING_LITERALS = 20_000_000
+#: With no limit, the steps for each variable, and about the most seconds.
+OWN_STEPS, OWN_SECONDS = 200, 4
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _ClauseStrategy(Solver):
+    """Simplifies, then enumerates or runs a portfolio. A step is about a sweep's worth of work."""
+
+    _problems: ClassVar = (ClauseProblem,)
+
+    def _prepare(self, problem: ClauseProblem) -> Task[tuple[Formula, Shared]]:
+        return (yield from simplified(problem)), Shared()
+
+    def _search(self, prepared: tuple[Formula, Shared], search: Search) -> Task[None]:
+        formula, table = prepared[0], prepared[0].table
+        if formula.contradictory:
+            search.prove(math.inf)
+        elif not table.m:
+            Incumbent(formula, search).report(np.zeros(table.n, np.uint8))
+        elif search.index < max(MOST_WORKING_LITERALS // len(table.literals), 2):
+            yield from _Plan(*prepared, search).run()
+
+
+class _Plan:
+    """Which solvers suit a formula, and how much time each deserves as the search goes on."""
+
+    def __init__(self, formula: Formula, shared: Shared, search: Search) -> None:
+        self.formula, self.shared, self.search = formula, shared, search
+        table, reduction = formula.table, formula.reduction
+        self.n, self.has_hard, self.has_soft = table.n, table.n_hard > 0, table.m > table.n_hard
+        #: Whether nearly all clauses are of one length and one kind, as in a random formula.
+        self.uniform = table.longest - formula.mean_length < 0.05 and self.has_hard != self.has_soft
+        self.step_seconds = 1e-6 + 1.5e-9 * len(table.literals)
+        #: The simplified problem, for the solvers of energy models.
+        self.reduced: dict[str, Any] = {
+            "problem": reduction.problem,
+            "lift": reduction.lift,
+            "offset": reduction.offset,
+        }
+
+    def run(self) -> Task[None]:
+        search = self.search
+        if self.n <= QUICK_TO_ENUMERATE:
+            landscape = yield from self._on_reduced(Exhaustive(), "exact")()
+            nested = Nested(search, Exhaustive(), prepared=landscape, **self.reduced)
+            try:
+                yield from nested.run()
+            finally:
+                search.stats |= nested.close() | {"found_by": "Exhaustive"}
+            return
+        sweepers, others = self._sweepers(), self._clause_solvers()
+        members = sweepers + others if self.uniform or self.n <= SMALL else others + sweepers
+        portfolio = Portfolio(search, members, self.step_seconds)
+        most = search.limits.effort * OWN_SECONDS / self.step_seconds
+        least = search.limits.effort * OWN_STEPS * self.n
+        yield from portfolio.run(
+            lambda: min(least + 3 * portfolio.improved_at, most) if search.best else most
+        )
+
+    def _on_reduced(self, solver: Solver, key: str) -> Callable[[], Task[Any]]:
+        return partial(self.shared.get, key, partial(solver._prepare, self.reduced["problem"]))
+
+    def _sweepers(self) -> list[Member]:
+        """The members that work on an energy model."""
+        problem = self.search.problem
+        if isinstance(problem, NAEMaxSAT | XORMaxSAT):
+            # Parities and not-all-equal clauses make fewer terms than their expansions would.
+            strategy, pace = _BooleanStrategy(), self.step_seconds / (TURN_WORK * TICK)
+            parts = partial(self.shared.get, "energy", partial(strategy._prepare, problem))
+            return [Member(strategy, parts, lambda: 16, pace, {"initial": self.search.initial})]
+        if not self.has_soft:
+            return []
+        # A penalty that is too low rises by itself, but one that is too high never falls.
+        penalty = max(2 * self.formula.mean_weight * float(self.formula.unit), 1e-300)
+        tempering = Borealis(hard_weight=min(penalty, 1e300) if self.has_hard else None)
+        annealing = SimulatedAnnealing(hard_weight=tempering.hard_weight)
+        prepare, share = self._on_reduced(tempering, "energy"), self._sweeping
+        members = []
+        if self.n <= TEMPERABLE:
+            members.append(Member(tempering, prepare, share, 1, self.reduced))
+        if self.n > SMALL:
+            members.append(Member(annealing, prepare, share, 1, self.reduced, planned=True))
+        if self.n <= ENUMERABLE and self.search.index == 0:
+            prepare = self._on_reduced(Exhaustive(), "exact")
+            members.append(Member(Exhaustive(), prepare, lambda: 16, 8, self.reduced))
+        return members
+
+    def _clause_solvers(self) -> list[Member]:
+        formula, search = self.formula, self.search
+        prepare = partial(simplified, search.problem)
+        flips = self.step_seconds / (60e-9 + 6e-9 * formula.mean_degree)
+        conflicts = 1 / (1 + 10e-6 / self.step_seconds)
+        short = formula.mean_length < 3.5
+        smoothed = ClauseWeighting(soft_rule="violated", smoothing=0.01, hard_step=1)
+        start = {"initial": search.initial}
+        focused = Member(NoveltyPlusPlus() if short else ProbSAT(), prepare, self._focused, flips)
+        if short and self.n > TEMPERABLE and not self.has_hard:
+            focused.solver, focused.planned = _CoolingNovelty(), True
+        members = [
+            focused,
+            Member(ClauseWeighting(), prepare, self._weighting, flips / 3, follows=self.n > SMALL),
+            Member(smoothed, prepare, lambda: self._weighting() / 3, flips / 3, start),
+        ]
+        if search.index == 0 or not self.has_soft:
+            members.insert(0, Member(CDCL(), prepare, self._descent, conflicts, start))
+            members.append(Member(CoreGuided(), prepare, self._cores, conflicts))
+        return members
+
+    def _sweeping(self) -> float:
+        return 2 if self.uniform or self.n <= SMALL else 0.5
+
+    def _weighting(self) -> float:
+        if not self.uniform:
+            return 2
+        return 1 if self.n <= TEMPERABLE else 0.1 * (self.search.index == 0)
+
+    def _focused(self) -> float:
+        best = self.search.best
+        if self.has_hard:
+            return 0 if best else 4 if self.uniform else 1
+        total = self.formula.table.hard_weight
+        violated = self.formula.cost_near(best.claimed) / total if best else 1
+        if violated > NEARLY_SATISFIED:
+            return 0
+        if not self.uniform:
+            return 0.5
+        return 40 if violated < ALL_BUT_SATISFIED and self.n > SMALL else 4
+
+    def _descent(self) -> float:
+        if not self.has_hard or self.search.best:
+            return self.has_hard
+        return 0.5 if self.uniform and self.n > SMALL else 8
+
+    def _cores(self) -> float:
+        if self.search.best is None:
+            return 0
+        if not self.uniform:
+            return 8
+        return 1 if self.n <= SMALL else 0.2 * (self.n <= TEMPERABLE)
