@@ -1,5 +1,6 @@
 """Fast solvers for NP-hard problems, behind one Problem/Solver interface."""
 
+from optimkit import interop
 from optimkit._version import __version__
 from optimkit.core.custom import CustomSolver
 from optimkit.core.errors import FormatError
@@ -78,6 +79,7 @@ __all__ = [
     "WalkSAT",
     "XORMaxSAT",
     "__version__",
+    "interop",
     "read",
     "read_tour",
     "solve",

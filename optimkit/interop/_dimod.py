@@ -1,0 +1,127 @@
+"""Conversions to and from dimod's models."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit.core.extras import import_extra
+from optimkit.problems._labels import Labels, as_labels, sorted_labels
+from optimkit.problems._numbers import as_vector, weighted_sum
+from optimkit.problems.boolean import BooleanProblem
+from optimkit.problems.polynomial import Polynomial
+from optimkit.problems.quadratic import QUBO, Ising
+
+
+def from_dimod(model: Any) -> Ising | QUBO | Polynomial:
+    """Convert a dimod model, with its labels and its offset.
+
+    Parameters
+    ----------
+    model : dimod.BinaryQuadraticModel or dimod.BinaryPolynomial
+
+    Returns
+    -------
+    Ising, QUBO or Polynomial
+        A quadratic model is `Ising` over spins and `QUBO` over bits. The variables are sorted, if
+        they can be.
+
+    Examples
+    --------
+    >>> import dimod
+    >>> import optimkit as ok
+    >>> bqm = dimod.BQM({"a": 1}, {("a", "b"): -2}, 0.5, "SPIN")
+    >>> result = ok.solve(ok.interop.from_dimod(bqm))
+    >>> result.objective, result.as_dict()
+    (-2.5, {'a': -1, 'b': -1})
+    """
+    dimod = import_extra("dimod", "interop")
+    if isinstance(model, dimod.BinaryQuadraticModel):
+        labels = sorted_labels(model.variables)
+        return quadratic_problem(model, labels, labels)
+    if isinstance(model, dimod.BinaryPolynomial):
+        return Polynomial(
+            model,
+            domain="spin" if model.vartype is dimod.SPIN else "binary",
+            labels=sorted_labels(sorted(model.variables, key=repr)),
+        )
+    raise TypeError(
+        f"expected a dimod BinaryQuadraticModel or BinaryPolynomial, not {type(model).__name__}; "
+        "dimod.cqm_to_bqm converts a constrained model"
+    )
+
+
+def quadratic_problem(bqm: Any, order: Labels, labels: Labels | None = None) -> Ising | QUBO:
+    """The problem whose variable i is ``order[i]`` of a binary quadratic model."""
+    n = len(order)
+    linear, (rows, cols, values), offset = bqm.to_numpy_vectors(variable_order=order)
+    linear, values = as_vector("linear biases", linear), as_vector("quadratic biases", values)
+    labels = as_labels(labels, n)
+    if bqm.vartype.name == "SPIN":
+        return Ising._from_indices(n, linear, rows, cols, values, offset, labels)
+    rows, cols = (np.concatenate((np.arange(n), ends.astype(np.int64))) for ends in (rows, cols))
+    return QUBO._from_indices(n, rows, cols, np.concatenate((linear, values)), offset, labels)
+
+
+def to_dimod(problem: BooleanProblem, *, penalty: float | None = None) -> Any:
+    """Convert a Boolean problem to a dimod model, whose samples ``problem.decode`` maps back.
+
+    Parameters
+    ----------
+    problem : Problem
+        Any but a `TSP`.
+    penalty : int or float, optional
+        The cost of each broken constraint, as for `QUBO.to_qubo`.
+
+    Returns
+    -------
+    dimod.BinaryQuadraticModel or dimod.BinaryPolynomial
+        A polynomial for a `Polynomial`, a model over spins for `Ising`, and otherwise the model
+        over bits of ``problem.to_qubo()``, which negates an objective that is maximised.
+
+    Raises
+    ------
+    ValueError
+        If integer weights are too large for dimod's floats to add up exactly.
+
+    Examples
+    --------
+    >>> import dimod
+    >>> import optimkit as ok
+    >>> problem = ok.VertexCover([("a", "b"), ("b", "c")])
+    >>> best = dimod.ExactSolver().sample(ok.interop.to_dimod(problem)).first
+    >>> float(best.energy), problem.decode(best.sample)
+    (1.0, array([False,  True, False]))
+    """
+    dimod = import_extra("dimod", "interop")
+    if not isinstance(problem, BooleanProblem):
+        raise TypeError(f"dimod's models hold Boolean problems, not {type(problem).__name__}")
+    if isinstance(problem, Polynomial):
+        _check_fits_floats(problem.offset, problem._coefficients)
+        terms = problem.terms
+        # dimod knows a variable only by its terms.
+        used = set().union(*terms)
+        terms |= {(label,): 0 for label in problem.labels if label not in used}
+        return dimod.BinaryPolynomial(terms, problem.domain.upper())
+    model = problem if isinstance(problem, Ising) else problem.to_qubo(penalty=penalty)
+    (rows, cols), values = model.pairs.T, model.coefficients
+    linear = model.h if isinstance(model, Ising) else np.zeros(model.n, values.dtype)
+    _check_fits_floats(model.offset, np.concatenate((linear, values)))
+    linear, values, apart = linear.astype(np.float64), values.astype(np.float64), rows != cols
+    np.add.at(linear, rows[~apart], values[~apart])
+    return dimod.BinaryQuadraticModel.from_numpy_vectors(
+        linear,
+        (rows[apart], cols[apart], values[apart]),
+        float(model.offset),
+        "SPIN" if isinstance(model, Ising) else "BINARY",
+        variable_order=model.labels,
+    )
+
+
+def _check_fits_floats(offset: float, coefficients: NDArray[Any]) -> None:
+    total = abs(offset) + weighted_sum(np.abs(coefficients))
+    if isinstance(total, int) and total > 2**53:
+        raise ValueError(
+            "dimod computes in floats, which cannot hold sums of these integers exactly: their "
+            "magnitudes add up to more than 2**53. Give them as floats to accept the rounding"
+        )

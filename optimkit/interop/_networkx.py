@@ -1,0 +1,215 @@
+"""Conversions to and from networkx graphs, and a solver for its travelling salesman."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit.core.extras import import_extra
+from optimkit.core.solver import Solver
+from optimkit.problems._labels import Labels
+from optimkit.problems.graph import Graph
+from optimkit.problems.graph_problems import GraphProblem, MaxCut, VertexSetProblem
+from optimkit.problems.quadratic import QUBO, Ising, QuadraticProblem
+from optimkit.problems.tsp import TSP
+from optimkit.solvers.auto import solve
+
+#: The keywords of `TSP` that travel as attributes of the graph.
+_TOUR_ATTRIBUTES = ("closed", "start", "end", "fixed_edges")
+
+
+def from_networkx(graph: Any, kind: Any = Graph, *, weight: str | None = "weight") -> Any:
+    """Convert a networkx graph, with the weights of its edges and of its nodes.
+
+    Parameters
+    ----------
+    graph : networkx graph
+        Directed only for a `TSP`.
+    kind : type, default Graph
+        `Graph`, `MaxCut`, `VertexCover`, `IndependentSet`, `MaxClique`, `Ising`, `QUBO` or `TSP`.
+    weight : str or None, default "weight"
+        The attribute that holds the weights. Without it an edge weighs 1, and so does a node,
+        but for `Ising` and `QUBO`, where a node's weight is its linear coefficient, 0 by default.
+
+    Returns
+    -------
+    Graph or Problem
+        An instance of `kind`. The graph's own attributes give ``offset`` to `Ising` and `QUBO`,
+        and ``closed``, ``start``, ``end`` and ``fixed_edges`` to `TSP`.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import optimkit as ok
+    >>> graph = nx.path_graph("abc")
+    >>> graph.nodes["b"]["cost"] = 5
+    >>> ok.solve(ok.interop.from_networkx(graph, ok.VertexCover, weight="cost")).as_list()
+    ['a', 'c']
+    """
+    plain = _with_plain_weights(graph, weight)
+    if kind in (Graph, MaxCut):
+        return kind(plain)
+    if kind is TSP:
+        given = {name: graph.graph[name] for name in _TOUR_ATTRIBUTES if name in graph.graph}
+        return TSP(plain, **given)
+    if isinstance(kind, type) and issubclass(kind, VertexSetProblem):
+        return kind(plain, {node: data.get(weight, 1) for node, data in graph.nodes(data=True)})
+    if kind in (Ising, QUBO):
+        linear = {node: data.get(weight, 0) for node, data in graph.nodes(data=True)}
+        offset = graph.graph.get("offset", 0)
+        if kind is Ising:
+            return Ising(linear, plain, offset=offset)
+        plain.add_weighted_edges_from((node, node, value) for node, value in linear.items())
+        return QUBO(plain, offset=offset)
+    raise TypeError(f"kind must be Graph, a graph problem, Ising, QUBO or TSP, not {kind!r}")
+
+
+def _with_plain_weights(graph: Any, weight: str | None) -> Any:
+    """A multigraph with the same nodes and edges, whose weights are under ``"weight"``."""
+    nx = import_extra("networkx", "interop")
+    if not isinstance(graph, nx.Graph):
+        raise TypeError(f"expected a networkx graph, not {type(graph).__name__}")
+    plain = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph()
+    plain.add_nodes_from(graph)
+    plain.add_weighted_edges_from((u, v, data.get(weight, 1)) for u, v, data in graph.edges.data())
+    return plain
+
+
+def to_networkx(problem: Any, *, weight: str = "weight") -> Any:
+    """Convert to a networkx graph, from which `from_networkx` gives the same problem back.
+
+    Parameters
+    ----------
+    problem : Graph, MaxCut, VertexCover, IndependentSet, MaxClique, Ising, QUBO or TSP
+    weight : str, default "weight"
+        The attribute for the weights of edges and of nodes.
+
+    Returns
+    -------
+    networkx graph
+        A ``MultiGraph`` if an edge repeats, a ``DiGraph`` for an asymmetric `TSP`, and otherwise
+        a ``Graph``. A `TSP` made from points has an edge for every pair of them.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> graph = ok.interop.to_networkx(ok.Ising({"a": 1}, {("a", "b"): -2}))
+    >>> dict(graph.nodes(data="weight")), list(graph.edges(data="weight"))
+    ({'a': 1, 'b': 0}, [('a', 'b', -2)])
+    """
+    if isinstance(problem, TSP):
+        return _tour_graph(problem, weight)
+    if isinstance(problem, QuadraticProblem):
+        loops = problem.pairs[:, 0] == problem.pairs[:, 1]
+        graph = _graph(problem.labels, problem.pairs[~loops], problem.coefficients[~loops], weight)
+        graph.graph["offset"] = problem.offset
+        on_nodes = problem.h.tolist() if isinstance(problem, Ising) else [0] * problem.n
+        diagonal = problem.pairs[loops, 0].tolist(), problem.coefficients[loops].tolist()
+        for index, value in zip(*diagonal, strict=True):
+            on_nodes[index] += value
+    elif isinstance(problem, Graph | GraphProblem):
+        ours = problem if isinstance(problem, Graph) else problem.graph
+        graph = _graph(ours.labels, ours.edges, ours.weights, weight)
+        if not isinstance(problem, VertexSetProblem):
+            return graph
+        on_nodes = problem.weights.tolist()
+    else:
+        raise TypeError(
+            f"expected a Graph, a graph problem, Ising, QUBO or TSP, not {type(problem).__name__}"
+        )
+    for label, value in zip(problem.labels, on_nodes, strict=True):
+        graph.nodes[label][weight] = value
+    return graph
+
+
+def _graph(
+    labels: Labels, pairs: NDArray[Any], values: NDArray[Any], weight: str, directed: bool = False
+) -> Any:
+    """The graph with an edge for each of the sorted `pairs` of indices."""
+    nx = import_extra("networkx", "interop")
+    repeats = (pairs[1:] == pairs[:-1]).all(axis=1).any()
+    graph = nx.DiGraph() if directed else nx.MultiGraph() if repeats else nx.Graph()
+    graph.add_nodes_from(labels)
+    edges = zip(pairs.tolist(), values.tolist(), strict=True)
+    graph.add_weighted_edges_from(((labels[u], labels[v], w) for (u, v), w in edges), weight)
+    return graph
+
+
+def _tour_graph(problem: TSP, weight: str) -> Any:
+    matrix, labels = problem.to_matrix(), problem.labels
+    exists = np.isfinite(matrix) & ~np.eye(problem.n, dtype=np.bool_)
+    exists = np.triu(exists) if problem.symmetric else exists
+    lengths = matrix[exists].astype(np.int64 if problem._integral else np.float64)
+    graph = _graph(labels, np.argwhere(exists), lengths, weight, not problem.symmetric)
+    graph.graph["closed"] = problem.closed
+    for name, city in ("start", problem.start), ("end", problem.end):
+        if city is not None:
+            graph.graph[name] = labels[city]
+    if len(problem.fixed_edges):
+        graph.graph["fixed_edges"] = [(labels[a], labels[b]) for a, b in problem.fixed_edges]
+    return graph
+
+
+def tsp_method(
+    G: Any,
+    weight: str | None = "weight",
+    *,
+    source: Hashable | None = None,
+    solver: Solver | None = None,
+    seed: Any = None,
+    **options: Any,
+) -> list[Hashable]:
+    """Find a short tour: a ``method=`` for networkx's ``traveling_salesman_problem``.
+
+    networkx passes its further keywords on to this function.
+
+    Parameters
+    ----------
+    G : networkx graph
+        Directed or not. The tour uses only its edges.
+    weight : str or None, default "weight"
+        The attribute that holds an edge's length, which is 1 without it.
+    source : node, optional
+        Where the tour starts. By default, at the graph's first node.
+    solver : Solver, optional
+        By default `optimkit.solve` chooses.
+    seed : optional
+        networkx's name for ``rng``.
+    **options
+        The keywords of `optimkit.solve`, such as ``time_limit`` and ``rng``.
+
+    Returns
+    -------
+    list
+        The nodes in order, with the first again at the end.
+
+    Raises
+    ------
+    networkx.NetworkXError
+        If no tour is found.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import optimkit as ok
+    >>> ring = nx.cycle_graph(5, nx.DiGraph)
+    >>> nx.approximation.traveling_salesman_problem(ring, method=ok.interop.tsp_method, rng=0)
+    [0, 1, 2, 3, 4, 0]
+    """
+    plain = _with_plain_weights(G, weight)
+    if seed is not None and options.setdefault("rng", seed) is not seed:
+        raise TypeError("give seed or rng, not both")
+    if source is not None and source not in plain:
+        raise ValueError(f"source {source!r} is not a node of the graph")
+    if not plain:
+        return []
+    problem = TSP(plain, start=next(iter(plain)) if source is None else source)
+    result = (solve if solver is None else solver.solve)(problem, **options)
+    if result.solution is None:
+        cause = (
+            "has no tour" if result.status == "infeasible" else "may have no tour: none was found"
+        )
+        raise import_extra("networkx", "interop").NetworkXError(f"the graph {cause}")
+    tour = result.as_list()
+    return [*tour, tour[0]]
