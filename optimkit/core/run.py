@@ -3,7 +3,9 @@
 import math
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from time import perf_counter
 from types import FrameType
 from typing import TYPE_CHECKING, Any
@@ -20,6 +22,20 @@ if TYPE_CHECKING:
 
 #: Seconds by which closing a run may pass its time limit before the search makes room for it.
 ALLOWED_OVERRUN = 0.015
+_should_stop: ContextVar[Callable[[], bool]] = ContextVar("should_stop", default=lambda: False)
+
+
+@contextmanager
+def stopping_when(condition: Callable[[], bool]) -> Iterator[None]:
+    """End any run that this thread makes in the block, as a callback would, once `condition` holds.
+
+    Unlike a callback, it is asked after every slice, whether or not anything improves.
+    """
+    token = _should_stop.set(condition)
+    try:
+        yield
+    finally:
+        _should_stop.reset(token)
 
 
 class Run:
@@ -108,7 +124,7 @@ class Run:
 
     def _check_clock(self) -> StopReason | None:
         self._collect()
-        if self.stopped_by_callback:
+        if self.stopped_by_callback or _should_stop.get()():
             return StopReason.CALLBACK
         if self.bar and self.bar.due():
             self._draw(self.bar)
