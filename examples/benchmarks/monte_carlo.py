@@ -82,16 +82,6 @@ def optima(quick: bool) -> None:
     table("Borealis, time to the known value", header, rows())
 
 
-def planar_nae(side: int, ratio: int, seed: int) -> ok.NAEMaxSAT:
-    """Each clause is a random triangle of a periodic triangular lattice, with random signs."""
-    rng = np.random.default_rng(seed)
-    x, y = rng.integers(side, size=(2, ratio * side * side))
-    up = rng.integers(2, size=len(x))
-    corners = [(x, y), (x + 1, y + 1), (x + up, y + 1 - up)]
-    variables = np.stack([i % side * side + j % side + 1 for i, j in corners], axis=1)
-    return ok.NAEMaxSAT(variables * rng.choice([-1, 1], variables.shape), n=side * side)
-
-
 def cluster_row(name: str, cases: list[tuple[ok.Problem, float]], runs: int) -> list[str]:
     sweeps, seconds = [], []
     for moves in True, False:
@@ -116,7 +106,8 @@ def clusters(quick: bool) -> None:
         tori = [(i.read(), i.value) for i in instances("spin-glass-torus/t2g20")]
         yield cluster_row("20 x 20 tori", tori, 1 if quick else 7)
         for side in (16,) if quick else (16, 20, 24):
-            problems = [planar_nae(side, 30, seed) for seed in range(3 if quick else 15)]
+            seeds = range(3 if quick else 15)
+            problems = [ok.generate.planar_nae(side, 30 * side**2, rng=seed) for seed in seeds]
             best = [ok.Borealis().solve(p, max_steps=10_000, rng=0).objective for p in problems]
             yield cluster_row(
                 f"NAE, {side**2} variables", list(zip(problems, best, strict=True)), 1
