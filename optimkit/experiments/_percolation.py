@@ -1,0 +1,51 @@
+"""The percolation threshold of a problem's graph."""
+
+from typing import Any
+
+from optimkit.core.checks import check_count
+from optimkit.core.options import draw_seed
+from optimkit.core.slices import complete, finish
+from optimkit.problems.boolean import BooleanProblem
+from optimkit.problems.graph import Graph
+from optimkit.problems.graph_problems import MaxCut
+from optimkit.solvers.monte_carlo._percolation import Percolation
+from optimkit.solvers.monte_carlo.landscape import Landscape
+
+
+def percolation_threshold(problem: Any, *, trials: int = 100, rng: Any = 0) -> float:
+    """Estimate the site-percolation threshold of the graph that joins variables sharing a term.
+
+    By the method of Newman and Ziff, each trial occupies the variables in random order, and notes
+    the share occupied when the largest cluster makes its greatest jump. Variables that interact
+    with no other do not count; if none interacts, the threshold is 1. The cluster moves of
+    `~optimkit.Borealis` help where it is high.
+
+    Parameters
+    ----------
+    problem : Problem or Graph
+        Any Boolean problem, or a graph.
+    trials : int, default 100
+        The number of trials to average.
+    rng : int, numpy.random.Generator or numpy.random.SeedSequence, default 0
+        The source of randomness.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> round(ok.experiments.percolation_threshold(ok.generate.lattice_graph(40, "triangular")), 1)
+    0.5
+    """
+    if isinstance(problem, Graph):
+        problem = MaxCut(Graph._from_indices(problem.n, problem.edges[:, 0], problem.edges[:, 1]))
+    if not isinstance(problem, BooleanProblem):
+        raise TypeError(f"expected a Boolean problem or an ok.Graph, not {type(problem).__name__}")
+    trials, seed = check_count("trials", trials, least=1), draw_seed(rng) % 2**64
+    if problem.n == 0:
+        return 1.0
+    percolation = Percolation(finish(Landscape.of(problem)).fields, trials, seed)
+    finish(complete(percolation))
+    return percolation.threshold
