@@ -1,6 +1,8 @@
 """Fast solvers for NP-hard problems, behind one Problem/Solver interface."""
 
-from optimkit import interop
+import importlib as _importlib
+import typing as _typing
+
 from optimkit._version import __version__
 from optimkit.core.custom import CustomSolver
 from optimkit.core.errors import FormatError
@@ -32,6 +34,12 @@ from optimkit.solvers.monte_carlo.sampling import Samples
 from optimkit.solvers.tours.edge_assembly import EdgeAssembly
 from optimkit.solvers.tours.lin_kernighan import LinKernighan
 from optimkit.solvers.tours.two_opt import TwoOpt
+
+if _typing.TYPE_CHECKING:
+    from optimkit import experiments, generate, interop, plot
+
+#: Submodules that are imported on first use, to keep ``import optimkit`` quick.
+_LAZY = ("experiments", "generate", "interop", "plot")
 
 __all__ = [
     "CCLS",
@@ -79,10 +87,25 @@ __all__ = [
     "WalkSAT",
     "XORMaxSAT",
     "__version__",
+    "experiments",
+    "generate",
     "interop",
+    "plot",
     "read",
     "read_tour",
     "solve",
     "write",
     "write_tour",
 ]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})
+
+
+if not _typing.TYPE_CHECKING:  # A type checker would take any misspelt name for a submodule.
+
+    def __getattr__(name: str) -> object:
+        if name in _LAZY:
+            return _importlib.import_module(f"optimkit.{name}")
+        raise AttributeError(f"module 'optimkit' has no attribute {name!r}")
