@@ -158,7 +158,7 @@ def time_to_solution(times: Any, *, fit: str | None = None, ax: Any = None) -> A
         _draw_times(ax, name, curve, fit, MARKERS[index % len(MARKERS)])
     if fit == "power":
         _plain_log_x(ax)
-    ax.legend()
+    ax.legend(loc="upper left")
     return ax
 
 
