@@ -88,7 +88,7 @@ class Nested:
         outer = self.parent.limits
         target = None if outer.target is None else outer.target - self.offset
         if max_steps is not None:
-            return Limits(max_steps=max_steps, target=target)
+            return Limits(max_steps=min(max_steps, NO_STEP_LIMIT - 1), target=target)
         if not outer.reproducible:
             end = min(perf_counter() - self.parent.started + seconds, outer.time_limit)
             return Limits(time_limit=end, stall_limit=outer.stall_limit, target=target)

@@ -166,10 +166,9 @@ class Run:
             task.close()
 
     def _conclude(self, reason: StopReason) -> Result:
-        cut_short = (
-            reason != StopReason.FINISHED and self.record.bound != self.first.sign * math.inf
-        )
-        empty_handed = cut_short and all(search.best is None for search in self.searches)
+        cut_short = reason != StopReason.FINISHED or self._settled_reason() == StopReason.TARGET
+        possible = self.record.bound != self.first.sign * math.inf
+        empty_handed = cut_short and possible and all(s.best is None for s in self.searches)
         if empty_handed and (plain := self.problem._plain_solution()) is not None:
             self.first.offer(plain)
         if reason == StopReason.INTERRUPTED:

@@ -1,6 +1,7 @@
 """What every solver offers."""
 
 import dataclasses
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from time import perf_counter
@@ -133,7 +134,8 @@ class Solver(ABC):
             able = {
                 solver.__name__
                 for solver in descendants(Solver)
-                if isinstance(problem, solver._problems) and not solver.__name__.startswith("_")
+                if isinstance(problem, solver._problems)
+                and not (solver.__name__.startswith("_") or inspect.isabstract(solver))
             }
             raise TypeError(
                 f"{self._name} cannot solve {type(problem).__name__} problems; "

@@ -19,6 +19,7 @@ import numpy as np
 import pytest
 
 import optimkit as ok
+from optimkit.core.solver import descendants
 from optimkit.solvers.auto import STRATEGIES
 from tests.conformance.instances import BUILDERS, hard, small
 from tests.oracles import brute_force
@@ -308,5 +309,7 @@ def test_a_problem_it_cannot_take_names_those_that_can(solver):
     for name in BUILDERS:
         if (solver, name) not in PAIRS:
             able = next(other for other, taken in PAIRS if taken == name)
-            with pytest.raises(TypeError, match=able._name):
+            with pytest.raises(TypeError, match=able._name) as refusal:
                 solver.solve(small(name))
+            ours = {c.__name__ for c in descendants(ok.Solver) if "optimkit" in c.__module__}
+            assert set(str(refusal.value).split(": ")[-1].split(", ")) & ours <= set(ok.__all__)

@@ -28,9 +28,7 @@ print(result.stop_reason, result.objective > 10_000, threading.active_count() - 
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_ctrl_c_in_a_script(workers):
-    # A test run in the background inherits an ignored SIGINT.
-    restore = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
-    command = [sys.executable, "-c", restore + ENDLESS.format(workers=workers)]
+    command = [sys.executable, "-c", ENDLESS.format(workers=workers)]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as run:

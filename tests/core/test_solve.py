@@ -57,6 +57,12 @@ def test_the_seed_of_a_used_generator_repeats_the_run():
 def test_a_bound_rules_a_target_out_at_once():
     result = ok.Borealis().solve(TRIANGLE, target=4, time_limit=60)
     assert (result.stop_reason, result.bound, result.steps) == ("target", 3, 0)
+    assert result.status == "feasible"
+
+
+def test_a_max_steps_beyond_reach_still_counts_as_a_limit():
+    result = ok.solve(build("MaxCut", 40), max_steps=10**30, time_limit=0.1, rng=0)
+    assert result.stop_reason == "time_limit"
 
 
 def test_result_views():

@@ -17,7 +17,7 @@ from optimkit.solvers.monte_carlo.borealis import Borealis
 from optimkit.solvers.monte_carlo.landscape import Landscape
 from optimkit.solvers.reductions.pendants import Contracted
 from optimkit.solvers.reductions.spins import split_model
-from optimkit.solvers.reductions.split import Split
+from optimkit.solvers.reductions.split import Split, unsplit
 
 #: Up to here, enumerating a problem is quicker than reducing it.
 TOY = 12
@@ -43,27 +43,33 @@ class _BooleanStrategy(Solver):
         if problem.n <= TOY:
             landscape = yield from shared.get("toy", lambda: Exhaustive()._prepare(problem))
             yield from Exhaustive()._search(landscape, search)
-        else:
-            yield from self._reduce_and_race(problem, shared, search)
+        elif (yield from self._reduce_and_race(problem, shared, search)) and not search.settled():
+            # The parts are solved, but on weights too coarse for a proof. The kernels keep more.
+            yield from _race(unsplit(problem), shared, search)
 
-    def _reduce_and_race(self, problem: Any, shared: Shared, search: Search) -> Task[None]:
+    def _reduce_and_race(self, problem: Any, shared: Shared, search: Search) -> Task[bool]:
+        """Return whether every part was settled."""
         split = yield from shared.get(Split, partial(split_model, problem, search.time_left()))
-        race = Race(search, split, shared)
-        landscapes = []
-        for index, piece in enumerate(split.parts):
-            landscape = yield from shared.get((index, Landscape), partial(Landscape.of, piece))
-            landscapes.append(landscape)
-        size = sum(landscape.fields.entries // 2 for landscape in landscapes)
-        sweeps = race.work_left(size) / max(sum(each.sweep_work for each in landscapes), 1)
-        entrants = []
-        for part, landscape in zip(race.parts, landscapes, strict=True):
-            n = part.problem.n
-            if _is_enumerable(part):
-                entrants.append(Entrant(part, Exhaustive(), 4 * n, 200, Exhaustive, needs_end=True))
-            if n > QUICK_TO_ENUMERATE:
-                lattice = sweeps >= n / 4 and (yield from landscape.is_lattice_like())
-                entrants.append(monte_carlo_entrant(part, n, landscape.sweep_work, sweeps, lattice))
-        yield from race.run(entrants, size)
+        return (yield from _race(split, shared, search))
+
+
+def _race(split: Split[BooleanProblem], shared: Shared, search: Search) -> Task[bool]:
+    race = Race(search, split, shared)
+    landscapes = []
+    for piece in split.parts:
+        landscape = yield from shared.get((id(piece), Landscape), partial(Landscape.of, piece))
+        landscapes.append(landscape)
+    size = sum(landscape.fields.entries // 2 for landscape in landscapes)
+    sweeps = race.work_left(size) / max(sum(each.sweep_work for each in landscapes), 1)
+    entrants = []
+    for part, landscape in zip(race.parts, landscapes, strict=True):
+        n = part.problem.n
+        if _is_enumerable(part):
+            entrants.append(Entrant(part, Exhaustive(), 4 * n, 200, Exhaustive, needs_end=True))
+        if n > QUICK_TO_ENUMERATE:
+            lattice = sweeps >= n / 4 and (yield from landscape.is_lattice_like())
+            entrants.append(monte_carlo_entrant(part, n, landscape.sweep_work, sweeps, lattice))
+    return (yield from race.run(entrants, size))
 
 
 def _is_enumerable(part: Search) -> bool:

@@ -30,11 +30,11 @@ class _CoverStrategy(_BooleanStrategy):
 
     def _reduce_and_race(
         self, problem: VertexSetProblem, shared: Shared, search: Search
-    ) -> Task[None]:
+    ) -> Task[bool]:
         whole = yield from shared.get("whole", partial(LinkedPacking.of, problem))
         if whole.packing.sparse:
             yield from NuMVC()._search(whole, search)
-            return
+            return False
         yield from whole.offer_start(search)
         if not is_hurried(search.time_left(), whole.graph.n + whole.graph.m):
             yield from whole.prove_clique_covers(search)
@@ -43,17 +43,18 @@ class _CoverStrategy(_BooleanStrategy):
         size = sum(piece.n + len(piece.graph.edges) for piece in split.parts)
         hurried = is_hurried(search.time_left(), size)
         entrants: list[Entrant] = []
-        for index, (part, piece) in enumerate(zip(race.parts, split.parts, strict=True)):
-            linked = yield from shared.get((index, LinkedPacking), partial(LinkedPacking.of, piece))
+        for part, piece in zip(race.parts, split.parts, strict=True):
+            key = id(piece)
+            linked = yield from shared.get((key, LinkedPacking), partial(LinkedPacking.of, piece))
             graph, form = linked.graph, None
             yield from linked.offer_start(part)
             race.report()
             if not hurried:
                 yield from linked.prove_clique_covers(part)
-                form = yield from shared.get((index, Contracted), partial(contract, piece, graph))
+                form = yield from shared.get((key, Contracted), partial(contract, piece, graph))
             work = race.work_left(size) * (graph.n + graph.m) / size
             entrants += _entrants(part, linked, form, work)
-        yield from race.run(entrants, size)
+        return (yield from race.run(entrants, size))
 
 
 def _entrants(

@@ -79,7 +79,8 @@ class Race:
         by_steps = self.search.limits.max_steps * max(TURN_WORK, 5 * size)
         return min(self.usual_work(size), by_steps, self.search.time_left() / TICK)
 
-    def run(self, entrants: Sequence[Entrant], size: int) -> Task[None]:
+    def run(self, entrants: Sequence[Entrant], size: int) -> Task[bool]:
+        """Return whether every part was settled."""
         search = self.search
         turn_work = max([TURN_WORK, *(entrant.step_work for entrant in entrants)])
         turns = search.limits.max_steps
@@ -104,10 +105,11 @@ class Race:
                 yield
         finally:
             self._close(entrants)
+        return all(part.settled() for part in self.parts)
 
     def _enter(self, entrant: Entrant, work: float) -> Task[Nested]:
         part, solver, form = entrant.part, entrant.solver, entrant.form
-        key = self.parts.index(part), entrant.preparation
+        key = id(part.problem), entrant.preparation
         prepared = yield from self.shared.get(key, lambda: solver._prepare(form or part.problem))
         return Nested(
             part,

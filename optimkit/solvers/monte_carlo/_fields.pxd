@@ -52,7 +52,7 @@ cdef struct Fields:
 cdef class FieldModel:
     cdef Fields fields
     cdef dict arrays        # owns what `fields` points into
-    cdef readonly bint symmetric    # flipping every bit keeps the energy
+    cdef readonly bint symmetric    # flipping every bit keeps energy and feasibility
 
 
 cdef inline wide_t weight_at(const void* weights, int width, int64_t i) noexcept nogil:

@@ -114,7 +114,8 @@ def lay_out(int32_t n, soft, hard, int width, bint symmetric):
     yield from builder.narrow()
     yield from builder.spread_dense()
     builder.keep_hard([terms for terms, _ in hard])
-    builder.model.symmetric = symmetric or builder.balanced
+    # Penalties can balance the energy by chance, and then feasibility is not symmetric with it.
+    builder.model.symmetric = symmetric or (builder.balanced and not hard)
     return builder.model
 
 

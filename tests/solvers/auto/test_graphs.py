@@ -83,3 +83,10 @@ def test_finds_the_known_value_of_public_instances(row):
     result = ok.solve(problem, target=value, max_steps=20_000, rng=0)
     assert result.objective == value
     assert result.status == "optimal" or "networks" not in row["file"]
+
+
+def test_weights_too_large_for_the_reductions_are_still_told_apart():
+    weights = [2**60 + x for x in [3, 0, 4, 4, 5, 1, 0, 5, 0, 3, 0, 1, 2]]
+    problem = ok.IndependentSet(nx.gnm_random_graph(13, 20, seed=2), weights)
+    result = ok.solve(problem, rng=0)
+    assert (result.objective, result.status) == (brute_force(problem), "optimal")

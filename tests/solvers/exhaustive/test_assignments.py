@@ -39,3 +39,24 @@ def test_refuses_to_run_for_ever():
     with pytest.raises(ValueError, match=r"2\^80"):
         ok.Exhaustive().solve(problem)
     assert ok.Exhaustive().solve(problem, max_steps=100).status == "feasible"
+
+
+@pytest.mark.parametrize("kind", [ok.MaxSAT, ok.XORMaxSAT])
+@pytest.mark.parametrize("n", [1, 20])
+def test_penalties_that_cancel_soft_weights_do_not_pass_for_symmetry(kind, n):
+    problem = kind([[-v] for v in range(1, n + 1)], hard=[[v] for v in range(1, n + 1)])
+    result = ok.Exhaustive().solve(problem)
+    assert (result.objective, result.status) == (n, "optimal")
+
+
+@pytest.mark.parametrize("kind", [ok.MaxSAT, ok.NAEMaxSAT, ok.XORMaxSAT])
+def test_many_tiny_partial_formulas(kind):
+    rng = np.random.default_rng(0)
+
+    def formula(most):
+        sizes = rng.integers(1, 4, rng.integers(1, most))
+        return [rng.choice([-3, -2, -1, 1, 2, 3], size).tolist() for size in sizes]
+
+    for _ in range(400):
+        problem = kind(formula(4), hard=formula(3))
+        assert ok.Exhaustive().solve(problem).objective == brute_force(problem)
