@@ -3,6 +3,7 @@
 import importlib as _importlib
 import typing as _typing
 
+from optimkit import bounds, interop
 from optimkit._version import __version__
 from optimkit.core.custom import CustomSolver
 from optimkit.core.errors import FormatError
@@ -27,6 +28,9 @@ from optimkit.solvers.clause_search.focused import Novelty, NoveltyPlusPlus, Pro
 from optimkit.solvers.clause_search.greedy import CCLS, GSAT
 from optimkit.solvers.clause_search.weighting import ClauseWeighting
 from optimkit.solvers.covers.numvc import NuMVC
+from optimkit.solvers.exact_tours.branch_and_bound import BranchAndBound
+from optimkit.solvers.exact_tours.branch_and_cut import BranchAndCut
+from optimkit.solvers.exact_tours.held_karp import HeldKarp
 from optimkit.solvers.exhaustive.exhaustive import Exhaustive
 from optimkit.solvers.monte_carlo.annealing import SimulatedAnnealing
 from optimkit.solvers.monte_carlo.borealis import Borealis, ParallelTempering
@@ -50,6 +54,8 @@ __all__ = [
     "SAT",
     "TSP",
     "Borealis",
+    "BranchAndBound",
+    "BranchAndCut",
     "ClauseWeighting",
     "Clauses",
     "CompoundSearch",
@@ -61,6 +67,7 @@ __all__ = [
     "FormatError",
     "Graph",
     "HammingBall",
+    "HeldKarp",
     "IndependentSet",
     "Ising",
     "LinKernighan",
@@ -87,6 +94,7 @@ __all__ = [
     "WalkSAT",
     "XORMaxSAT",
     "__version__",
+    "bounds",
     "experiments",
     "generate",
     "interop",

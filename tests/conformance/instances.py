@@ -79,7 +79,7 @@ BUILDERS = {
 }
 
 #: Solvers that refuse the hard instances, and the size that keeps them busy instead.
-LARGEST = {"Exhaustive": 40}
+LARGEST = {"BranchAndBound": 200, "BranchAndCut": 350, "HeldKarp": 24, "Exhaustive": 40}
 
 
 @cache

@@ -31,7 +31,7 @@ PAIRS = [(s, name) for s in SOLVERS for name in BUILDERS if isinstance(small(nam
 #: Solvers that may end at a local optimum of a small instance, or early on a hard one.
 LOCAL = {"CompoundSearch", "FirstImprovement", "SteepestAscent", "TwoOpt"}
 #: A number of steps that takes milliseconds on a hard instance, where that is not 40.
-STEPS = {}
+STEPS = {"BranchAndBound": 8, "BranchAndCut": 3}
 
 
 def label(value):

@@ -1,0 +1,177 @@
+"""Lower bounds on the length of a tour, as plain functions of a `TSP`.
+
+Each holds for every kind of problem: asymmetric, open, with negative, missing or fixed edges. For
+integer distances a bound is an ``int``, rounded up. It is ``inf`` if it shows that there is no
+tour. Float bounds are rounded down, and problems of one or two cities get their optimum.
+"""
+
+import math
+from collections.abc import Callable
+from functools import wraps
+from itertools import permutations
+
+import numpy as np
+
+from optimkit.core.problem import Objective
+from optimkit.core.slices import finish
+from optimkit.problems.tsp import TSP
+from optimkit.solvers.exact_tours.base import lacks_fixed_edge
+from optimkit.solvers.exact_tours.cities import FORBIDDEN, Cities, city_matrix
+from optimkit.solvers.exact_tours.cutting import subtour_cost
+from optimkit.solvers.exact_tours.paths import cheapest_edges
+from optimkit.solvers.exact_tours.proof import objective_bound
+from optimkit.solvers.exact_tours.trees import ascent_cost, one_tree_cost, tree_cost
+from optimkit.solvers.tours.graph import tour_graph
+
+__all__ = ["assignment", "held_karp", "mst", "one_tree", "reduction", "two_edges"]
+
+#: The most cities for the bounds that need a matrix, and for a linear program.
+_MOST_IN_MATRIX, _MOST_IN_PROGRAM = 20_000, 3000
+
+
+def _bound(function: Callable[[TSP], Objective]) -> Callable[[TSP], Objective]:
+    """Check the argument of a bound, and settle the problems that are too small for it."""
+
+    @wraps(function)
+    def checked(problem: TSP) -> Objective:
+        if not isinstance(problem, TSP):
+            raise TypeError(
+                f"{function.__name__} takes a problem such as ok.TSP(matrix), "
+                f"not {type(problem).__name__}"
+            )
+        if problem.n > 2:
+            return math.inf if lacks_fixed_edge(problem) else function(problem)
+        orders = [np.array(order, np.int64) for order in permutations(range(problem.n))]
+        return min(map(problem.evaluate, filter(problem.is_feasible, orders)), default=math.inf)
+
+    return checked
+
+
+@_bound
+def two_edges(problem: TSP) -> Objective:
+    """Half the sum of each city's two shortest edges: one in and one out, if asymmetric.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> problem = ok.TSP([[0, 10, 15, 20], [10, 0, 35, 25], [15, 35, 0, 30], [20, 25, 30, 0]])
+    >>> ok.bounds.two_edges(problem)
+    75
+    """
+    cities = _cities(problem)
+    pairs = finish(cheapest_edges(cities))[2]
+    if pairs.max() >= FORBIDDEN:
+        return math.inf
+    return objective_bound(cities.graph, sum(pairs.tolist()) // 2)
+
+
+@_bound
+def mst(problem: TSP) -> Objective:
+    """The length of a minimum spanning tree, with each edge taken in its shorter direction.
+
+    A closed tour has one more edge than a tree, so the least distance is added if it is negative.
+    Points need no matrix, so this takes any number of them.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> ok.bounds.mst(ok.TSP.from_points([(0, 0), (3, 0), (3, 4)], "manhattan"))
+    7
+    """
+    graph = finish(tour_graph(problem))
+    nodes = np.flatnonzero(graph.cities < problem.n).astype(np.int32)
+    cost = finish(tree_cost(graph, nodes, np.zeros(graph.size, np.int64)))
+    return objective_bound(graph, cost, less=max(graph.scaling.shift, 0) * problem.closed)
+
+
+@_bound
+def reduction(problem: TSP) -> Objective:
+    """What can be subtracted from the matrix: each row's least entry, and then each column's.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> problem = ok.TSP([[0, 10, 15, 20], [10, 0, 35, 25], [15, 35, 0, 30], [20, 25, 30, 0]])
+    >>> ok.bounds.reduction(problem)
+    70
+    """
+    cities = _cities(problem)
+    rows = cities.costs.min(axis=1)
+    columns = (cities.costs - rows[:, None]).min(axis=0)
+    return objective_bound(cities.graph, sum(rows.tolist()) + sum(columns.tolist()))
+
+
+@_bound
+def assignment(problem: TSP) -> Objective:
+    """The shortest way to leave and to enter each city once, in any number of cycles.
+
+    It is usually close for asymmetric distances, and weak for symmetric ones.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> ok.bounds.assignment(ok.TSP([[0, 1, 9], [8, 0, 2], [3, 7, 0]]))
+    6
+    """
+    from scipy.optimize import linear_sum_assignment
+
+    cities = _cities(problem)
+    usable = cities.costs < FORBIDDEN
+    # With few enough bits, SciPy's floats add up exactly.
+    longest = int(cities.costs.max(where=usable, initial=0)) * len(usable)
+    dropped = max(longest.bit_length() - 52, 0)
+    costs = np.where(usable, cities.costs >> dropped, np.inf)
+    try:
+        total = int(costs[linear_sum_assignment(costs)].sum())
+    except ValueError:
+        return math.inf
+    return objective_bound(cities.graph, total << dropped)
+
+
+@_bound
+def one_tree(problem: TSP) -> Objective:
+    """The two shortest edges at city 0, and a minimum spanning tree of the others.
+
+    For an open path it is a spanning tree, and for asymmetric distances a spanning tree and the
+    shortest edge out of city 0. Points need no matrix, so this takes any number of them.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> ok.bounds.one_tree(ok.TSP.from_points([(0, 0), (3, 0), (3, 4), (0, 4)], "manhattan"))
+    14
+    """
+    if not problem.closed:
+        return mst(problem)
+    graph = finish(tour_graph(problem))
+    first = int(np.argmin(graph.cities))
+    cost = finish(one_tree_cost(graph, np.zeros(graph.size, np.int64), first))
+    return objective_bound(graph, cost)
+
+
+@_bound
+def held_karp(problem: TSP) -> Objective:
+    """The greatest 1-tree bound under any penalties at the cities: often within 1 % of the optimum.
+
+    It equals the optimum of the linear program with every subtour cut, and up to 3,000 cities is
+    computed that way. Beyond, a short subgradient ascent comes close to it from below.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> problem = ok.TSP([[0, 10, 15, 20], [10, 0, 35, 25], [15, 35, 0, 30], [20, 25, 30, 0]])
+    >>> ok.bounds.held_karp(problem)
+    80
+    """
+    graph = finish(tour_graph(problem))
+    task = subtour_cost(graph) if problem.n <= _MOST_IN_PROGRAM else ascent_cost(graph)
+    return max(objective_bound(graph, finish(task)), one_tree(problem))
+
+
+def _cities(problem: TSP) -> Cities:
+    if problem.n > _MOST_IN_MATRIX:
+        raise ValueError(
+            f"this bound needs a matrix, and takes at most {_MOST_IN_MATRIX:,} cities, not "
+            f"{problem.n:,}: mst, one_tree and held_karp take any number"
+        )
+    return finish(city_matrix(finish(tour_graph(problem))))

@@ -1,0 +1,1 @@
+"""Solvers that prove a tour optimal, and the bounds on which they rest."""

@@ -1,0 +1,3 @@
+from optimkit.solvers.exact_tours._prover import Prover
+
+class EdgeSearch(Prover): ...

@@ -1,0 +1,51 @@
+# The edges that a fractional tour uses, with their values. Those at each node sum to 2.
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+from libcpp.vector cimport vector
+
+ctypedef vector[int32_t] NodeSet
+
+cdef extern from *:
+    # Values that differ by less than this count as equal.
+    const double EPSILON "1e-6"
+
+cdef struct Edge:
+    int32_t a, b
+    double value
+
+cdef struct Arc:
+    int32_t head
+    int32_t twin        # the arc that runs the other way
+    double value
+    double capacity
+    double flow
+
+
+@cython.final
+cdef class Support:
+    cdef int32_t size
+    cdef vector[Edge] edges
+    cdef vector[int32_t] first      # a node's arcs run from its entry to the next node's
+    cdef vector[Arc] arcs
+    cdef vector[char] marked        # scratch, all 0 between uses
+    cdef vector[int32_t] label      # flows end at the nodes with a given label; -1 is none
+    cdef NodeSet reached            # by the last search for a path
+    cdef vector[int32_t] entry      # the arc by which that search entered each node
+    cdef vector[int32_t] loaded     # the arcs that carry flow
+    cdef int64_t work               # ticks spent
+
+    cdef int link(self, int32_t size) except -1 nogil
+    cdef double crossing(self, const NodeSet& nodes) noexcept nogil
+    cdef int reach(self, int32_t source, int32_t sink) except -2 nogil
+    cdef bint has_cut(self, int32_t source, int32_t sink, double limit) except -1 nogil
+
+    cdef inline void mark(self, const NodeSet& nodes, char value) noexcept nogil:
+        cdef size_t i
+        for i in range(nodes.size()):
+            self.marked[nodes[i]] = value
+
+    cdef inline int64_t collect_work(self) noexcept nogil:
+        cdef int64_t work = self.work + 20
+        self.work = 0
+        return work

@@ -1,0 +1,88 @@
+"""The Held-Karp dynamic programme."""
+
+import math
+import os
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from optimkit.core.checks import check_positive
+from optimkit.core.slices import Task
+from optimkit.core.solver import Solver
+from optimkit.solvers.exact_tours._held_karp import SubsetTable, table_bytes
+from optimkit.solvers.exact_tours.base import TourProver
+from optimkit.solvers.exact_tours.cities import city_matrix
+from optimkit.solvers.exact_tours.proof import Proof
+from optimkit.solvers.tours.graph import Nodes
+
+#: No machine holds a table beyond this, and it is assumed where the system does not say.
+GREATEST_MEMORY, USUAL_MEMORY = 2**56, 2**33
+#: Where Linux states the memory limit of a container.
+CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class HeldKarp(TourProver):
+    """Dynamic programming over the subsets of the cities: exact, for up to about 27 of them.
+
+    The time is of order n^2 2^n whatever the distances, and the table takes (n - 1) 2^(n + 1)
+    bytes: 176 MB for 22 cities and 1.6 GB for 25. An open path counts as one more city. A problem
+    that does not fit is refused at once. A run that is stopped returns the greedy tour.
+
+    A step is one subset. It runs on one thread. Proofs are exact for integer distances, and for
+    floats have the tolerance of `BranchAndCut`.
+
+    Parameters
+    ----------
+    max_memory : float, optional
+        The most bytes for the table. By default, three quarters of the machine's memory.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> problem = ok.TSP([[0, 10, 15, 20], [10, 0, 35, 25], [15, 35, 0, 30], [20, 25, 30, 0]])
+    >>> result = ok.HeldKarp().solve(problem)
+    >>> result.objective, result.status
+    (80, 'optimal')
+    """
+
+    max_memory: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.max_memory is not None:
+            self._store(max_memory=check_positive("max_memory", self.max_memory))
+
+    def _check_problem(self, problem: Any) -> None:
+        Solver._check_problem(self, problem)
+        needed = table_bytes(max(problem.n + (not problem.closed), 2))
+        allowed = min(self.max_memory or 0.75 * _machine_memory(), GREATEST_MEMORY)
+        if needed > allowed:
+            raise ValueError(
+                f"HeldKarp would need {_in_words(needed)} of memory for {problem.n} cities, and "
+                f"max_memory is {_in_words(allowed)}: use BranchAndCut or ok.solve"
+            )
+
+    def _rule_out(self, proof: Proof, tour: Nodes) -> Task[None]:
+        cities = yield from city_matrix(proof.graph)
+        table = SubsetTable(cities.costs, cities.partners)
+        yield from proof.search.drive(table, lambda: None)
+        if (order := table.best_tour()) is not None:
+            proof.offer(cities.to_tour(order))
+
+
+def _machine_memory() -> int:
+    memory = USUAL_MEMORY
+    with suppress(AttributeError, ValueError, OSError):
+        memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    for limit in CONTAINER_LIMITS:
+        with suppress(ValueError, OSError):
+            memory = min(memory, int(Path(limit).read_text()))
+    return memory
+
+
+def _in_words(size: float) -> str:
+    if size >= 1e15:
+        return f"about 10^{math.log10(size):.0f} bytes"
+    power = max(int(math.log10(size)) // 3, 0)
+    return f"{size / 1000**power:.3g} {('bytes', 'kB', 'MB', 'GB', 'TB')[power]}"
