@@ -253,6 +253,10 @@ class TSP(Problem):
             return np.roll(order, -np.argmax(order == self.start))
         return order
 
+    def _plain_bound(self) -> Objective:
+        least = 0 if self.matrix is None else self.matrix.min(initial=0)
+        return (int if self._integral else float)(least) * max(self.n - (not self.closed), 0)
+
     def _plain_solution(self) -> Solution:
         rank = np.zeros(self.n)
         for city, at in self._ends():

@@ -8,6 +8,7 @@ from optimkit.core.search import Search
 from optimkit.core.slices import NO_STEP_LIMIT, Task
 from optimkit.core.solver import Solver
 from optimkit.problems.tsp import TSP
+from optimkit.solvers.auto.tour_proofs import with_proofs
 from optimkit.solvers.tours.candidates import Candidates, nearest_candidates
 from optimkit.solvers.tours.edge_assembly import EdgeAssembly
 from optimkit.solvers.tours.graph import TourGraph
@@ -36,7 +37,8 @@ class _HurriedLinKernighan(LinKernighan):
 class _TourStrategy(Solver):
     """A quick tour, then `EdgeAssembly`, or `LinKernighan` where time is too short for it.
 
-    The steps are theirs, added up, and ``stats["solver"]`` names the last to run.
+    The steps are theirs, added up, and ``stats["solver"]`` names the last to run. A bound is
+    worked out beside them, and ``stats["proof"]`` holds the counters of any exact solver.
     """
 
     _problems = (TSP,)
@@ -47,15 +49,15 @@ class _TourStrategy(Solver):
     def _search(self, prepared: TourGraph | None, search: Search) -> Task[None]:
         if search.problem.n <= LARGE:
             yield from _run(LinKernighan(), search, min(FIRST_KICKS, 2 * search.problem.n + 1))
-            yield from _run(EdgeAssembly(), search)
+            yield from with_proofs(prepared, search, _run(EdgeAssembly(), search))
             return
         yield from _run(TwoOpt(), search)
-        if search.time_left() < ALPHA_TIME * (perf_counter() - search.started):
-            yield from _run(_HurriedLinKernighan(), search)
+        solver: Solver = EdgeAssembly()
+        if hurried := search.time_left() < ALPHA_TIME * (perf_counter() - search.started):
+            solver = _HurriedLinKernighan()
         elif search.time_left() < BREEDING_SECONDS * search.problem.n:
-            yield from _run(LinKernighan(), search)
-        else:
-            yield from _run(EdgeAssembly(), search)
+            solver = LinKernighan()
+        yield from with_proofs(prepared, search, _run(solver, search), hurried=hurried)
 
 
 def _run(solver: Solver, search: Search, steps: int = NO_STEP_LIMIT) -> Task[None]:
