@@ -1,0 +1,133 @@
+"""What each exact solver promises beside its proof."""
+
+import math
+
+import numpy as np
+import pytest
+
+import optimkit as ok
+from optimkit.solvers.exact_tours import linear
+from tests.solvers.exact_tours.instances import awkward, tolerance, without_local_search
+
+
+def points(n, seed=0):
+    return ok.TSP.from_points(np.random.default_rng(seed).random((n, 2)))
+
+
+def test_held_karp_refuses_what_cannot_fit():
+    with pytest.raises(ValueError, match=r"85\.8 TB of memory for 40 cities"):
+        ok.HeldKarp().solve(points(40), time_limit=1)
+    with pytest.raises(ValueError, match=r"10\^1509 bytes"):
+        ok.HeldKarp().solve(points(5000))
+    with pytest.raises(ValueError, match=r"176 MB .* 100 MB"):
+        ok.HeldKarp(max_memory=1e8).solve(points(22))
+
+
+def test_exhaustive_reaches_every_tour_and_refuses_too_many():
+    assert ok.Exhaustive().solve(points(8)).stats["tours"] == math.factorial(7)
+    with pytest.raises(ValueError, match="never end"):
+        ok.Exhaustive().solve(points(17))
+
+
+@pytest.mark.parametrize("solver", [ok.Exhaustive(), ok.BranchAndBound(), ok.BranchAndCut()])
+def test_too_many_cities(solver):
+    with pytest.raises(ValueError, match=f"{solver._name} takes at most"):
+        solver.solve(points(10_001), time_limit=1)
+
+
+@pytest.mark.parametrize(
+    ("solver", "name", "value"),
+    [
+        (ok.BranchAndBound, "bound", "tight"),
+        (ok.BranchAndBound, "order", "breadth"),
+        (ok.BranchAndBound, "max_memory", -1),
+        (ok.BranchAndCut, "combs", "yes"),
+        (ok.HeldKarp, "max_memory", 0),
+    ],
+)
+def test_bad_parameters(solver, name, value):
+    with pytest.raises((TypeError, ValueError), match=name):
+        solver(**{name: value})
+
+
+def test_stronger_bounds_make_fewer_nodes():
+    bounds = "path", "two-edges", "mst", "one-tree"
+    stats = [
+        ok.BranchAndBound(bound=bound, dominance=False).solve(points(11), rng=0).stats
+        for bound in bounds
+    ]
+    nodes = [each["nodes"] for each in stats]
+    assert nodes == sorted(set(nodes), reverse=True)
+    assert all(0 < each["pruned"] < each["nodes"] for each in stats[:3])
+    assert all(each["stored"] == 0 for each in stats)
+
+
+@pytest.mark.parametrize("bound", ["reduction", "assignment"])
+def test_best_first_keeps_to_its_memory(bound, monkeypatch):
+    without_local_search(monkeypatch)
+    free, capped = (
+        ok.BranchAndBound(bound=bound, order="best", max_memory=memory).solve(points(13))
+        for memory in (math.inf, 5000)
+    )
+    assert 0 < capped.stats["stored"] < min(free.stats["stored"], 100)
+    assert (capped.status, capped.objective) == ("optimal", free.objective)
+
+
+def test_combs_save_nodes():
+    plain, combs = (
+        ok.BranchAndCut(combs=on).solve(points(110, 1), max_steps=60, rng=0) for on in (False, True)
+    )
+    assert combs.stats["nodes"] < plain.stats["nodes"]
+    assert combs.status == "optimal"
+    assert plain.bound <= combs.objective
+
+
+def test_scipy_still_offers_warm_starts():
+    assert linear.warm_starts_work()
+
+
+def test_a_changed_binding_is_noticed(monkeypatch):
+    monkeypatch.setattr(linear, "import_module", lambda _: object())
+    assert not linear.warm_starts_work.__wrapped__()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_linprog_serves_without_the_binding(seed, monkeypatch):
+    problem = awkward(np.random.default_rng(seed), 8) if seed else points(40)
+    expected = ok.BranchAndCut().solve(problem, rng=0)
+    without_local_search(monkeypatch)
+    monkeypatch.setattr(linear, "warm_starts_work", lambda: False)
+    result = ok.BranchAndCut(combs=False).solve(problem, rng=0)
+    assert result.status == expected.status
+    if result.solution is not None:
+        assert abs(result.objective - expected.objective) <= tolerance(problem, result.solution)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_wrong_duals_cannot_make_a_false_proof(seed, monkeypatch):
+    rng, solve = np.random.default_rng(seed), linear.WarmProgram.solve
+
+    def noisy(program):
+        answer = yield from solve(program)
+        duals = answer.duals * rng.normal(1, 0.2, len(answer.duals))
+        return linear.Answer(answer.x, duals, 1.2 * answer.value)
+
+    assert linear.warm_starts_work()
+    without_local_search(monkeypatch)
+    monkeypatch.setattr(linear.WarmProgram, "solve", noisy)
+    problem = ok.TSP(rng.integers(0, 100, (7, 7)))
+    result = ok.BranchAndCut().solve(problem, rng=0)
+    assert (result.status, result.objective) == ("optimal", ok.HeldKarp().solve(problem).objective)
+
+
+@pytest.mark.parametrize("limits", [{}, {"time_limit": 60}, {"time_limit": 60, "workers": 2}])
+def test_solve_stops_at_its_proof(limits):
+    result = ok.solve(points(120), rng=0, **limits)
+    assert (result.status, result.stop_reason) == ("optimal", "finished")
+    assert result.stats["proof"]["solver"] == "BranchAndCut"
+
+
+def test_solve_bounds_what_it_cannot_prove():
+    result = ok.solve(points(1500), max_steps=1000, rng=0)
+    assert "proof" not in result.stats
+    assert ok.bounds.one_tree(points(1500)) * 1.05 < result.bound < result.objective
