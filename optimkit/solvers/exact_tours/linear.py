@@ -123,7 +123,7 @@ class ColdProgram:
                 method="highs-ds",
                 options={"time_limit": min(seconds, left), "presolve": False},
             )
-            if found.status == 0:
+            if found.status == 0 and found.fun is not None:
                 duals = np.concatenate([found.eqlin.marginals, found.ineqlin.marginals])
                 return Answer(found.x, duals, found.fun)
             if found.status != 1:
