@@ -89,6 +89,13 @@ class Clauses(Frozen, Sequence[tuple[int, ...]]):
         clauses._store(starts, literals)
         return clauses
 
+    @classmethod
+    def _adopt(cls, starts: NDArray[np.int64], literals: NDArray[np.int32], n: int) -> Self:
+        """Take over valid arrays, with no variable above `n`, without a pass over them."""
+        clauses = cls.__new__(cls)
+        clauses._set(starts=starts, literals=literals, n=n)
+        return clauses
+
     def _store(self, starts: NDArray[np.int64], literals: NDArray[Any]) -> None:
         n = largest_magnitude(literals)
         if n > MOST_VARIABLES:

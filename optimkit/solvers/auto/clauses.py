@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from optimkit.core.nested import Nested
+from optimkit.core.options import count_workers
 from optimkit.core.search import Search
 from optimkit.core.shared import Shared
 from optimkit.core.slices import TICK, Task
@@ -39,6 +40,8 @@ TEMPERABLE = 3000
 NEARLY_SATISFIED = 0.006
 #: Below this share they win on a large random formula, though annealing leads at first.
 ALL_BUT_SATISFIED = 0.0012
+#: How good a try of clause weighting will be shows early, so many short ones beat a long one.
+WEIGHTING_FLIPS = 300_000
 #: The literals of all the workers' formulas together, beyond which further workers sit out.
 MOST_WORKING_LITERALS = 20_000_000
 #: With no limit, the steps for each variable, and about the most seconds.
@@ -60,8 +63,15 @@ class _ClauseStrategy(Solver):
             search.prove(math.inf)
         elif not table.m:
             Incumbent(formula, search).report(np.zeros(table.n, np.uint8))
-        elif search.index < max(MOST_WORKING_LITERALS // len(table.literals), 2):
+            search.stats["found_by"] = "simplification"
+        elif search.index < _useful_workers(formula, search):
             yield from _Plan(*prepared, search).run()
+
+
+def _useful_workers(formula: Formula, search: Search) -> int:
+    """More would cost too much memory or, against the clock, only shorten each other's anneals."""
+    most = max(MOST_WORKING_LITERALS // len(formula.table.literals), 2)
+    return most if search.limits.reproducible else min(most, count_workers(-1))
 
 
 class _Plan:
@@ -134,6 +144,7 @@ class _Plan:
         flips = self.step_seconds / (60e-9 + 6e-9 * formula.mean_degree)
         conflicts = 1 / (1 + 10e-6 / self.step_seconds)
         short = formula.mean_length < 3.5
+        weighting = ClauseWeighting(max_flips=max(5 * self.n, WEIGHTING_FLIPS))
         smoothed = ClauseWeighting(soft_rule="violated", smoothing=0.01, hard_step=1)
         start = {"initial": search.initial}
         focused = Member(NoveltyPlusPlus() if short else ProbSAT(), prepare, self._focused, flips)
@@ -141,7 +152,7 @@ class _Plan:
             focused.solver, focused.planned = _CoolingNovelty(), True
         members = [
             focused,
-            Member(ClauseWeighting(), prepare, self._weighting, flips / 3, follows=self.n > SMALL),
+            Member(weighting, prepare, self._weighting, flips / 3, follows=self.n > SMALL),
             Member(smoothed, prepare, lambda: self._weighting() / 3, flips / 3, start),
         ]
         if search.index == 0 or not self.has_soft:
@@ -155,7 +166,7 @@ class _Plan:
     def _weighting(self) -> float:
         if not self.uniform:
             return 2
-        return 1 if self.n <= TEMPERABLE else 0.1 * (self.search.index == 0)
+        return 1 if self.n <= TEMPERABLE else 0.1 * (self.n <= 5 * TEMPERABLE)
 
     def _focused(self) -> float:
         best = self.search.best

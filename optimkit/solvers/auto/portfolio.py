@@ -15,6 +15,8 @@ from optimkit.core.solver import Solver
 TURN_SHARE, SHORTEST_TURN = 1 / 24, 50
 #: The steps of a member's first planned run, and the factor by which each next one is longer.
 FIRST_PLAN, PLAN_GROWTH = 150, 4
+#: A member with this share of the claims stakes the rest of the time on one run, and sooner.
+DOMINANT = 0.7
 #: What improving the solution adds to a member's share. It halves with each turn that does not,
 #: but not below HOLDER_BONUS while the best solution is the member's own.
 BONUS, HOLDER_BONUS = 8.0, 3.0
@@ -88,8 +90,10 @@ class Portfolio:
             member.next_plan *= PLAN_GROWTH
             if share < 0.5:
                 steps = min(steps, max(share * left, FIRST_PLAN))
+            elif share > DOMINANT and self.holder and left < (PLAN_GROWTH + 1) ** 2 * steps:
+                steps = 0.99 * left
             elif left < (PLAN_GROWTH + 1) * steps:  # There is no room for a longer run after it.
-                steps = left * (0.99 if share > 0.7 else share)
+                steps = share * left
         return int(max(min(steps, left), 1))
 
     def _turn(self, member: Member, steps: int) -> Task[None]:

@@ -7,6 +7,9 @@ from libcpp.vector cimport vector
 from optimkit.core._kernel cimport Kernel
 from optimkit.core._types cimport int8_t, int32_t, int64_t
 
+cdef enum:
+    BLOCK = 1 << 15     # watches
+
 
 cdef class Propagator(Kernel):
     """The clauses and the trail, on which conflict-driven search is built."""
@@ -36,8 +39,21 @@ cdef class Propagator(Kernel):
     cdef int watch(self, int32_t clause) except -1 nogil:
         cdef int32_t first = self.arena[clause + HEADER], second = self.arena[clause + HEADER + 1]
         cdef int32_t name = ~clause if self.arena[clause + SIZE] == 2 else clause
-        self.watches[first].push_back(Watch(second, name))
-        self.watches[second].push_back(Watch(first, name))
+        self.add_watch(first, Watch(second, name))
+        self.add_watch(second, Watch(first, name))
+        return 0
+
+    cdef int widen(self, WatchList* watches) except -1 nogil:
+        """Move a full list to twice the room. What it leaves behind is less than it then holds."""
+        cdef size_t room = max(2 * watches.capacity, 4), used
+        if self.blocks.empty() or self.blocks.back().size() + room > self.blocks.back().capacity():
+            self.blocks.resize(self.blocks.size() + 1)
+            self.blocks.back().reserve(max(room, <size_t>BLOCK))
+        used = self.blocks.back().size()
+        self.blocks.back().resize(used + room)
+        if watches.size:
+            memmove(&self.blocks.back()[used], watches.data, watches.size * sizeof(Watch))
+        watches.data, watches.capacity = &self.blocks.back()[used], room
         return 0
 
     cdef int add_given(self, vector[int32_t]& literals) except -1 nogil:
@@ -63,16 +79,16 @@ cdef class Propagator(Kernel):
         cdef int32_t falsified = self.trail[self.propagated] ^ 1, conflict = NO_CLAUSE
         cdef const int8_t* values = self.values.data()
         cdef int32_t* arena = self.arena.data()
-        cdef vector[Watch]* watches = &self.watches[falsified]
-        cdef Watch* read = watches.data()
+        cdef WatchList* watches = &self.watches[falsified]
+        cdef Watch* read = watches.data
         cdef Watch* write = read
-        cdef Watch* end = read + watches.size()
+        cdef Watch* end = read + watches.size
         cdef Watch watch
         cdef int32_t* literals
         cdef int32_t other, k, size
         self.propagated += 1
         self.propagations += 1
-        self.work_left -= 20 + 6 * <int64_t>watches.size()
+        self.work_left -= 20 + 6 * <int64_t>watches.size
         while read != end:
             watch = write[0] = read[0]
             read += 1
@@ -92,7 +108,7 @@ cdef class Propagator(Kernel):
                     k += 1
                 if k < size:
                     literals[0], literals[1], literals[k] = other, literals[k], falsified
-                    self.watches[literals[1]].push_back(Watch(other, watch.clause))
+                    self.add_watch(literals[1], Watch(other, watch.clause))
                     write -= 1
                     continue
             if values[other] < 0:
@@ -103,7 +119,7 @@ cdef class Propagator(Kernel):
             write[0] = read[0]
             read += 1
             write += 1
-        watches.resize(write - watches.data())
+        watches.size = write - watches.data
         return conflict
 
     cdef int collect(self, int32_t first) except -1 nogil:
@@ -127,12 +143,11 @@ cdef class Propagator(Kernel):
         return 0
 
 
-cdef int drop_watches(vector[Watch]* watches, int32_t first) except -1 nogil:
+cdef void drop_watches(WatchList* watches, int32_t first) noexcept nogil:
     """Remove the watches of the clauses from `first` on."""
-    cdef size_t kept = 0, i
+    cdef int32_t kept = 0, i
     cdef Watch watch
-    for i in range(watches.size()):
-        watch = watches[0][kept] = watches[0][i]
+    for i in range(watches.size):
+        watch = watches.data[kept] = watches.data[i]
         kept += max(watch.clause, ~watch.clause) < first
-    watches.resize(kept)
-    return 0
+    watches.size = kept

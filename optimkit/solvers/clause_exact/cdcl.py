@@ -105,7 +105,10 @@ def _descend(oracle: Oracle, incumbent: Incumbent, assumed: list[int]) -> Task[N
     kernel, table = oracle.kernel, incumbent.formula.table
     if table.m > table.n_hard:
         weights = yield from oracle.by_selector(table.weights[table.n_hard :])
-        kernel.set_prices(np.flip(weights.reshape(-1, 2), axis=1).flatten())
+        prices = np.empty_like(weights)
+        prices[::2], prices[1::2] = weights[1::2], weights[::2]
+        yield
+        kernel.set_prices(prices)
     if incumbent.initial is not None:
         kernel.prefer(incumbent.initial)
 

@@ -8,14 +8,13 @@ from numpy.typing import NDArray
 
 from optimkit.core.search import Search
 from optimkit.core.slices import NO_STEP_LIMIT, Task
-from optimkit.problems._numbers import chunks
 from optimkit.solvers.clause_exact._cdcl import Cdcl
 from optimkit.solvers.clause_form.formula import Formula
 from optimkit.solvers.clause_form.reduction import Bits
 
 DECAY = 0.95
 #: Variables or clauses added between two yields.
-BATCH = 8192
+BATCH = 4096
 
 
 class Oracle:
@@ -57,7 +56,8 @@ class Oracle:
     def by_selector(self, weights: NDArray[Any]) -> Task[NDArray[Any]]:
         """The soft clauses' weights, added up by selector and indexed by literal."""
         totals = np.zeros(2 * self.kernel.n, weights.dtype)
-        for part in chunks(len(weights)):
+        for first in range(0, len(weights), BATCH):
+            part = slice(first, first + BATCH)
             np.add.at(totals, self.selectors[part], weights[part])
             yield
         return totals

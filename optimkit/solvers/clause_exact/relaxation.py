@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from optimkit.core.search import TOLERANCE
 from optimkit.core.slices import Task
-from optimkit.problems._numbers import chunks
 from optimkit.solvers.clause_exact.exclusions import cliques, find_rivals
-from optimkit.solvers.clause_exact.oracle import Oracle
+from optimkit.solvers.clause_exact.oracle import BATCH, Oracle
 from optimkit.solvers.clause_exact.totalizer import Totalizer
 from optimkit.solvers.clause_form.formula import Formula
 from optimkit.solvers.clause_form.incumbent import Incumbent
@@ -116,8 +115,8 @@ class Relaxation:
         assert self.upper is not None
         required = np.flatnonzero(self.weights >= self.upper - self.lower)
         self.weights[required] = 0
-        for first in range(0, len(required), 8192):
-            literals = required[first : first + 8192].astype(np.int32)
+        for first in range(0, len(required), BATCH):
+            literals = required[first : first + BATCH].astype(np.int32)
             self.kernel.add_clauses(np.arange(len(literals) + 1, dtype=np.int32), literals)
             yield
 
@@ -211,10 +210,12 @@ def _exact_weights(formula: Formula) -> Task[tuple[NDArray[Any], Fraction]]:
     exact, least = np.empty(len(given), object), 0
     shifts = np.zeros(len(given), np.int64)
     if given.dtype.kind == "f":
+        yield
         fractions, shifts = np.frexp(given)
         given, least = np.ldexp(fractions, 53).astype(np.int64), int(shifts.min()) - 53
         shifts -= shifts.min()
-    for part in chunks(len(given)):
+    for first in range(0, len(given), BATCH):
+        part = slice(first, first + BATCH)
         exact[part] = given[part].astype(object) << shifts[part].astype(object)
         yield
     return exact, Fraction(2) ** least

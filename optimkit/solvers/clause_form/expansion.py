@@ -43,8 +43,8 @@ def expand(problem: Any) -> Task[Reduction]:
         hard.append(_odd(definitions, np.ones(len(definitions))))
         yield
     weights = np.concatenate([problem.weights[:0], *(rows[2] for rows in soft)])
-    soft_clauses = yield from _join(soft)
-    hard_clauses = yield from _join(hard)
+    soft_clauses = yield from _join(soft, names.n)
+    hard_clauses = yield from _join(hard, names.n)
     plain = MaxSAT(soft_clauses, weights, hard=hard_clauses, n=names.n)
     if isinstance(problem, XORMaxSAT) and names.definitions:
         n = problem.n
@@ -103,10 +103,14 @@ class _ParityNames:
         return values
 
 
-def _join(pieces: list[Rows]) -> Task[Clauses]:
-    none = np.zeros(0, np.int32)
-    starts = starts_of(np.concatenate([none, *(rows[0] for rows in pieces)]))
-    yield
-    literals = np.concatenate([none, *(rows[1] for rows in pieces)])
-    yield
-    return Clauses.from_arrays(starts, literals)
+def _join(pieces: list[Rows], n: int) -> Task[Clauses]:
+    starts = np.zeros(1 + sum(len(rows[0]) for rows in pieces), np.int64)
+    literals = np.empty(sum(len(rows[1]) for rows in pieces), np.int32)
+    row = 0
+    for lengths, piece, _ in pieces:
+        first = starts[row]
+        literals[first : first + len(piece)] = piece
+        starts[row + 1 : row + 1 + len(lengths)] = first + lengths.cumsum()
+        row += len(lengths)
+        yield
+    return Clauses._adopt(starts, literals, n)

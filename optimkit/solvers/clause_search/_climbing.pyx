@@ -6,7 +6,7 @@ from optimkit.core._indexed_set cimport IndexedSet, reset_set, set_membership
 from optimkit.core._types cimport int32_t, int64_t, uint8_t
 from optimkit.solvers.clause_form._table cimport ClauseTable, degree_of, length_of
 from optimkit.solvers.clause_search._ranked cimport RankedWalk
-from optimkit.solvers.clause_search._scores cimport SCORES
+from optimkit.solvers.clause_search._scores cimport JOURNAL, SCORES
 
 
 cdef class SingleFlipClimb(RankedWalk):
@@ -15,7 +15,7 @@ cdef class SingleFlipClimb(RankedWalk):
     cdef bint steepest
 
     def __init__(self, ClauseTable table, bint steepest):
-        super().__init__(table, 0)
+        super().__init__(table, 0, JOURNAL, False)
         self.steepest = steepest
 
     cdef void rescore(self, int32_t v) noexcept nogil:
@@ -56,7 +56,7 @@ cdef class WideClimb(RankedWalk):
     cdef int64_t best_gain          # of the current root, so far
 
     def __init__(self, ClauseTable table, int32_t width):
-        super().__init__(table, 0, SCORES)
+        super().__init__(table, 0, SCORES, False)
         self.width = width
         reset_set(&self.outdated, table.n)
         self.best_sets = np.zeros((table.n, width + 1), np.int32)

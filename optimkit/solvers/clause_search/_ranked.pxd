@@ -12,6 +12,7 @@ cdef extern from *:
 cdef class RankedWalk(Walk):
     cdef Match* tree        # a tournament: node i is above 2i and 2i + 1, and the top is node 1
     cdef int64_t leaves     # variable v is node leaves + v
+    cdef int64_t most_ties  # counts stop here, which at 1 spares most updates
     cdef object tree_array
 
     cdef void rank(self, int32_t v, int64_t key) noexcept nogil

@@ -12,8 +12,9 @@ from optimkit.solvers.clause_search._walk cimport Walk
 cdef class RankedWalk(Walk):
     """A walk that keeps a key for each variable, and knows which have the highest."""
 
-    def __init__(self, ClauseTable table, seed, Upkeep upkeep=JOURNAL):
+    def __init__(self, ClauseTable table, seed, Upkeep upkeep, bint random_ties):
         super().__init__(Scores(table, upkeep), seed)
+        self.most_ties = table.n if random_ties else 1
         self.leaves = 1 << table.n.bit_length()
         self.tree_array = np.zeros(4 * self.leaves, np.int64)
         self.tree_array[::2] = UNRANKED
@@ -27,7 +28,7 @@ cdef class RankedWalk(Walk):
             tree[node].key, tree[node].count = key, count
             rival = tree[node ^ 1]
             count = count * (key >= rival.key) + rival.count * (rival.key >= key)
-            key = max(key, rival.key)
+            key, count = max(key, rival.key), min(count, self.most_ties)
             node >>= 1
 
     cdef int32_t leader(self, int64_t tie) noexcept nogil:
@@ -48,7 +49,7 @@ cdef class GsatWalk(RankedWalk):
     cdef double p
 
     def __init__(self, ClauseTable table, seed, double p):
-        super().__init__(table, seed)
+        super().__init__(table, seed, JOURNAL, True)
         self.p = p
 
     cdef void rescore(self, int32_t v) noexcept nogil:
@@ -63,7 +64,7 @@ cdef class CclsWalk(RankedWalk):
     cdef uint8_t[::1] stale     # whether no neighbour has been flipped since the variable was
 
     def __init__(self, ClauseTable table, seed, double p):
-        super().__init__(table, seed, SCORES)
+        super().__init__(table, seed, SCORES, True)
         self.p = p
 
     def restart(self, bits):

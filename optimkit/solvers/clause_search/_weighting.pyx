@@ -35,7 +35,7 @@ cdef class WeightingWalk(Walk):
         reset_set(&self.improving, table.n)
 
     def restart(self, bits):
-        self.weights[:] = self.increments
+        np.copyto(self.weights, self.increments)
         if self.together:
             self.weights[self.table.n_hard:] = 0
         self.level = self.deferred = 0

@@ -33,8 +33,8 @@ class _CoolingNovelty(_ClauseSolver):
         while not walk.done:
             progress = search.steps / search.limits.max_steps
             if 0 < seconds < math.inf:
-                progress = max(1 - search.time_left() / seconds, 1e-9)
-            length = search.steps / progress / (LONG_RUN * formula.table.n)
+                progress = min(1 - search.time_left() / seconds, 1)
+            length = search.steps / max(progress, 1e-9) / (LONG_RUN * formula.table.n)
             end = SHORT_END + (LONG_END - SHORT_END) * min(length, 1)
             walk.p = usual.p + (end - usual.p) * progress
             yield from tries.resume(walk, STAGE)
