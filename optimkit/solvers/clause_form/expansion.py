@@ -4,6 +4,7 @@ Each becomes clauses of its own weight, of which exactly one is violated when it
 """
 
 from collections.abc import Iterator
+from copy import copy
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -27,7 +28,8 @@ Rows: TypeAlias = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
 def expand(problem: Any) -> Task[Reduction]:
     """Restate any clause problem in plain clauses."""
     if isinstance(problem, SAT | MaxSAT):
-        return Reduction(problem)
+        # The problem will cache this, so a twin on the same arrays avoids a reference cycle.
+        return Reduction(copy(problem))
     names = _ParityNames(problem.n)
     rule = _not_all_equal if isinstance(problem, NAEMaxSAT) else names.parities
     soft: list[Rows] = []
