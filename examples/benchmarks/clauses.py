@@ -24,6 +24,8 @@ def recorded(instance: Instance) -> dict[str, int]:
 def course(quick: bool) -> None:
     from clause_peers import cp_sat, rc2, run
 
+    limit = 0.5 if quick else 5
+
     def rows() -> Iterator[list[object]]:
         for instance in instances("maxsat-course")[: 5 if quick else None]:
             peers = recorded(instance)
@@ -35,11 +37,12 @@ def course(quick: bool) -> None:
             yield [
                 *(problem.n, len(problem.clauses), report, short, f"{peers[best]} ({best})"),
                 *(long.objective, f"{long.elapsed:.2f}", "yes" if close else "NO"),
-                *(run(peer, problem, 0.5 if quick else 5) for peer in (cp_sat, rc2)),
+                *(run(peer, problem, limit) for peer in (cp_sat, rc2)),
             ]
 
     header = ["Variables", "Clauses", "2020 report", "ok.solve, 0.5 s", "Best recorded, 5 s"]
-    header += ["ok.solve, to that or 5 s", "Seconds", "Within 1 % or 2", "CP-SAT, 5 s", "RC2, 5 s"]
+    header += ["ok.solve, to that or 5 s", "Seconds", "Within 1 % or 2"]
+    header += [f"CP-SAT, {limit} s", f"RC2, {limit} s"]
     table("Clauses left unsatisfied in the course's MAX-3-SAT files", header, rows())
 
 
@@ -82,7 +85,7 @@ def flips(quick: bool) -> None:
 def evaluations(quick: bool) -> None:
     from clause_peers import cp_sat, rc2, run
 
-    families = defaultdict(list)
+    limit, families = 0.2 if quick else PEER_LIMIT, defaultdict(list)
     for instance in instances("maxsat-", "max2sat-pairs"):
         if instance.family not in ("maxsat-course", "maxsat-structured"):
             families[instance.family].append(instance)
@@ -91,16 +94,16 @@ def evaluations(quick: bool) -> None:
         reached, slowest = np.zeros(4, int), 0.0
         for instance in members:
             problem, known = instance.read(), instance.value
-            limit = 0.2 if quick else PEER_LIMIT
             peers = run(cp_sat, problem, limit, known).value, run(rc2, problem, limit).value
             ours = ok.solve(problem, time_limit=10, target=known, rng=0)
             values = ours.objective, min(recorded(instance).values(), default=None), *peers
             reached += [value is not None and value <= known for value in values]
             slowest = max(slowest, ours.elapsed)
-        return [family, len(members), reached[0], f"{slowest:.3f}", *reached[1:]]
+        on_record = reached[1] if any(map(recorded, members)) else "no record"
+        return [family, len(members), reached[0], f"{slowest:.3f}", on_record, *reached[2:]]
 
     header = ["Family", "Files", "ok.solve, 10 s", "Its slowest, s", "Best recorded peer"]
-    header += [f"CP-SAT, {PEER_LIMIT} s", f"RC2, {PEER_LIMIT} s"]
+    header += [f"CP-SAT, {limit} s", f"RC2, {limit} s"]
     rows = (row(family, members[: 1 if quick else None]) for family, members in families.items())
     table("Random and crafted files on which the known value is reached", header, rows)
 
