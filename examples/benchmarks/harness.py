@@ -2,16 +2,21 @@
 
 import argparse
 import csv
+import io
 import os
 import platform
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
 import optimkit as ok
+
+#: The tables that docs/benchmarks.rst includes.
+TABLES = Path(__file__).resolve().parents[2] / "docs" / "tables"
 
 
 def data_folder() -> Path:
@@ -116,9 +121,27 @@ def main(sections: Mapping[str, Callable[[bool], None]], *peers: str) -> None:
     parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
     parser.add_argument("section", nargs="*", help=f"any of {', '.join(sections)}; default: all")
     parser.add_argument("--quick", action="store_true", help="fewer instances and shorter runs")
+    parser.add_argument("--write", action="store_true", help=f"put the tables in {TABLES}")
     arguments = parser.parse_args()
     if unknown := set(arguments.section) - set(sections):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
-    print(f"Measured on: {machine(*peers)}\n")
+    if arguments.quick and arguments.write:
+        parser.error("quick figures are not for the docs")
+    script = Path(sys.argv[0]).stem
+    credit = f"``python examples/benchmarks/{script}.py`` on {machine(*peers)}\n"
+    print(credit)
     for name in arguments.section or sections:
-        sections[name](arguments.quick)
+        with redirect_stdout(output := _Echo()):
+            sections[name](arguments.quick)
+        if arguments.write:
+            TABLES.mkdir(exist_ok=True)
+            (TABLES / f"{script}.txt").write_text(credit, encoding="utf-8")
+            (TABLES / f"{script}.{name}.txt").write_text(output.getvalue(), encoding="utf-8")
+
+
+class _Echo(io.StringIO):
+    """Keeps what is printed, and shows it too."""
+
+    def write(self, text: str) -> int:
+        print(text, end="", file=sys.__stdout__, flush=True)
+        return super().write(text)

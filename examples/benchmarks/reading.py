@@ -1,4 +1,4 @@
-"""How fast files are read: ``python examples/benchmarks/reading.py``."""
+"""How fast files are read."""
 
 import tempfile
 import time
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from harness import machine, table
+from harness import main, table
 
 import optimkit as ok
 
@@ -39,12 +39,16 @@ def measure(path: Path, problem: ok.Problem) -> tuple[str, ...]:
     return f"{path.stat().st_size / 1e6:.0f}", f"{min(seconds):.2f}", f"{peak / 1e6:.0f}"
 
 
-if __name__ == "__main__":
-    print(machine(), end="\n\n")
+def speed(quick: bool) -> None:
     with tempfile.TemporaryDirectory() as folder:
         rows = (
-            (name, m, *measure(Path(folder, name), problem))
-            for m in (250_000, 1_000_000)
+            (name, f"{m:,}", *measure(Path(folder, name), problem))
+            for m in ((100_000,) if quick else (250_000, 1_000_000))
             for name, problem in problems(m)
         )
-        table("Reading", ["File", "Clauses or edges", "MB", "Seconds", "Peak MB"], rows)
+        header = ["File", "Clauses or edges", "MB", "Seconds", "Peak MB"]
+        table("Reading, best of three", header, rows)
+
+
+if __name__ == "__main__":
+    main({"speed": speed})

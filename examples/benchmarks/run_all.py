@@ -1,0 +1,33 @@
+"""Run every benchmark, one after another, and write the tables of docs/benchmarks.rst.
+
+That takes about two hours on an otherwise idle machine. With --quick it takes minutes, and only
+prints.
+"""
+
+import argparse
+import subprocess
+import sys
+from pathlib import Path
+
+SCRIPTS = (
+    "monte_carlo",
+    "graphs",
+    "clauses",
+    "tours",
+    "tour_proofs",
+    "limits",
+    "reading",
+    "generating",
+    "sampler",
+)
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="fewer instances and shorter runs")
+    mode = "--quick" if parser.parse_args().quick else "--write"
+    failed = [
+        name
+        for name in SCRIPTS
+        if subprocess.call([sys.executable, Path(__file__).with_name(f"{name}.py"), mode])
+    ]
+    sys.exit(f"failed: {', '.join(failed)}" if failed else 0)
