@@ -3,7 +3,7 @@
 import importlib as _importlib
 import typing as _typing
 
-from optimkit import bounds, interop
+from optimkit import bounds
 from optimkit._version import __version__
 from optimkit.core.custom import CustomSolver
 from optimkit.core.errors import FormatError
