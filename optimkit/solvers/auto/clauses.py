@@ -39,7 +39,9 @@ TEMPERABLE = 3000
 #: Focused walks only compete where less than this share of the weight is violated.
 NEARLY_SATISFIED = 0.006
 #: Below this share they win on a large random formula, though annealing leads at first.
-ALL_BUT_SATISFIED = 0.0012
+ALL_BUT_SATISFIED = 0.0015
+#: They cannot with fewer flips a variable than this.
+LEAST_FLIPS = 40
 #: How good a try of clause weighting will be shows early, so many short ones beat a long one.
 WEIGHTING_FLIPS = 300_000
 #: The literals of all the workers' formulas together, beyond which further workers sit out.
@@ -84,6 +86,8 @@ class _Plan:
         #: Whether nearly all clauses are of one length and one kind, as in a random formula.
         self.uniform = table.longest - formula.mean_length < 0.05 and self.has_hard != self.has_soft
         self.step_seconds = 1e-6 + 1.5e-9 * len(table.literals)
+        #: Filled by the portfolio.
+        self.rates: dict[type, float] = {}
         #: The simplified problem, for the solvers of energy models.
         self.reduced: dict[str, Any] = {
             "problem": reduction.problem,
@@ -103,7 +107,7 @@ class _Plan:
             return
         sweepers, others = self._sweepers(), self._clause_solvers()
         members = sweepers + others if self.uniform or self.n <= SMALL else others + sweepers
-        portfolio = Portfolio(search, members, self.step_seconds)
+        portfolio = Portfolio(search, members, self.step_seconds, self.rates)
         most = search.limits.effort * OWN_SECONDS / self.step_seconds
         least = search.limits.effort * OWN_STEPS * self.n
         yield from portfolio.run(
@@ -178,6 +182,11 @@ class _Plan:
             return 0
         if not self.uniform:
             return 0.5
+        if (
+            self.rates.get(_CoolingNovelty, math.inf) * self.search.time_left()
+            < LEAST_FLIPS * self.n
+        ):
+            return 0
         return 40 if violated < ALL_BUT_SATISFIED and self.n > SMALL else 4
 
     def _descent(self) -> float:

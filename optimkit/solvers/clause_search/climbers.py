@@ -17,7 +17,7 @@ from optimkit.solvers.clause_search._walk import Walk
 from optimkit.solvers.clause_search.tries import Tries
 
 #: The rounds of `CompoundSearch` with no limit.
-OWN_ROUNDS = 3
+OWN_ROUNDS = 2
 
 
 def _repeats(search: Search, usual: int) -> float:
@@ -120,7 +120,7 @@ class CompoundSearch(_ClauseSolver):
     lives : int, default 5
         The failures that end a round.
     rounds : int, optional
-        By default 3, or as many as a limit allows.
+        By default 2, or as many as a limit allows.
     width : int, default 2
         The width of the polish.
     simplify : bool, default False
