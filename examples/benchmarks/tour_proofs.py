@@ -38,18 +38,9 @@ def cell(seconds: float) -> str:
     return f"{seconds:.3g}" if seconds < math.inf else "no proof"
 
 
-def random_matrix(n: int, values: int, deviation: float) -> ok.TSP:
-    """As in the course files: every edge gets one of some values from |Normal(100, deviation)|."""
-    rng = np.random.default_rng([n, values])
-    lengths = np.abs(rng.normal(100, deviation, values))
-    upper = np.triu_indices(n, 1)
-    matrix = np.zeros((n, n))
-    matrix[upper] = rng.permutation(np.append(lengths, rng.choice(lengths, len(upper[0]) - values)))
-    return ok.TSP(matrix + matrix.T)
-
-
 def prove_generated(n: int, values: int, deviation: float) -> tuple[float, float]:
-    result = ok.solve(random_matrix(n, values, deviation), time_limit=30, rng=0)
+    problem = ok.generate.random_distances(n, values, sd=deviation, rng=values)
+    result = ok.solve(problem, time_limit=30, rng=0)
     return result.elapsed if result.status == "optimal" else math.inf, peak_megabytes()
 
 
@@ -199,7 +190,7 @@ def reduction(quick: bool) -> None:
 
 
 if __name__ == "__main__":
-    ok.BranchAndCut().solve(random_matrix(10, 10, 5))  # The first call imports SciPy's solvers.
+    ok.bounds.held_karp(ok.generate.random_distances(10, rng=0))  # It imports SciPy's solvers.
     sections = [course, symmetric, asymmetric, tables, reduction]
     peers = "ortools", "held-karp", "fast-tsp", "python-tsp"
     main({section.__name__: section for section in sections}, *peers)

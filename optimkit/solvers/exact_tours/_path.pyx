@@ -154,8 +154,10 @@ cdef class ReducedPath(Path):
         cdef int64_t* rows = &self.offsets[2 * self.size * self.depth]
         cdef int64_t* columns = rows + self.size
         cdef int64_t* before = rows - 2 * self.size if self.depth else rows
-        cdef int32_t i, city, previous, last = self.cities[self.depth]
+        cdef int32_t i, city, previous = 0, last = self.cities[self.depth]
         cdef int64_t total = 0, least
+        # Only a line that had a zero in the row or column just closed can be reduced further.
+        cdef bint known = self.depth > 1
         if self.depth:
             previous = self.cities[self.depth - 1]
             total = self.bounds[self.depth - 1] + (
@@ -167,6 +169,8 @@ cdef class ReducedPath(Path):
             rows[i] = before[i] if self.depth else 0
         for i in range(self.depth, self.size):
             city = self.cities[i]
+            if known and city != last and self.costs[city, last] > rows[city] + columns[last]:
+                continue
             least = self.least_in_row(city, rows[city], columns)
             rows[city] += least
             total += least
@@ -174,6 +178,8 @@ cdef class ReducedPath(Path):
                 return total
         for i in range(self.depth, self.size):
             city = self.cities[i] if i > self.depth else 0
+            if known and city and self.costs[previous, city] > rows[previous] + columns[city]:
+                continue
             least = self.least_in_column(city, columns[city], rows)
             columns[city] += least
             total += least
