@@ -18,9 +18,11 @@ from optimkit.solvers.exact_tours.trees import ascent_cost, one_tree_cost
 from optimkit.solvers.tours.candidates import WIDTH, alpha_candidates
 from optimkit.solvers.tours.graph import TourGraph
 
-#: Up to this many cities, a few nodes of branch and bound are quicker than linear programs,
+#: Up to this many cities, a few nodes of branch and bound are quicker than linear programs.
 SMALL, FEW_NODES = 80, 150
-#: and up to this many a proof is always tried. Beyond, it needs (cities / CUBE_UNIT)^3 seconds.
+#: An assignment of so few cities takes microseconds.
+CHEAP_NODES = 20_000
+#: Up to this many cities a proof is always tried. Beyond, it needs (cities / CUBE_UNIT)^3 seconds.
 PROVABLE, CUBE_UNIT = 1100, 400
 #: Up to this many cities, a proof seldom needs help from the heuristics.
 PROOF_FIRST = 300
@@ -84,7 +86,8 @@ def _quick_proof(proof: Proof) -> Task[None]:
     problem = proof.graph.problem
     yield from _tree_bound(proof)
     if problem.n <= (SMALL if problem.symmetric else PROVABLE):
-        yield from _run(BranchAndBound(), proof.search, FEW_NODES)
+        cheap = problem.n <= SMALL and not problem.symmetric
+        yield from _run(BranchAndBound(), proof.search, CHEAP_NODES if cheap else FEW_NODES)
 
 
 def _has_a_chance(search: Search) -> bool:
