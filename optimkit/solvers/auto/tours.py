@@ -1,7 +1,10 @@
 """``ok.solve`` for tours."""
 
+import math
 from dataclasses import dataclass
 from time import perf_counter
+
+import numpy as np
 
 from optimkit.core.nested import Nested
 from optimkit.core.search import Search
@@ -23,6 +26,8 @@ FIRST_KICKS = 100
 ALPHA_TIME = 3
 #: The seconds a city from which populations do better than kicks.
 BREEDING_SECONDS = 2.5e-4
+#: If this share of a tour's edges have one length, kicks get this share of the time.
+TIED_EDGES, TIED_SHARE = 0.9, 0.4
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -52,18 +57,35 @@ class _TourStrategy(Solver):
             yield from with_proofs(prepared, search, _run(EdgeAssembly(), search))
             return
         yield from _run(TwoOpt(), search)
-        solver: Solver = EdgeAssembly()
         if hurried := search.time_left() < ALPHA_TIME * (perf_counter() - search.started):
-            solver = _HurriedLinKernighan()
+            heuristics = _run(_HurriedLinKernighan(), search)
         elif search.time_left() < BREEDING_SECONDS * search.problem.n:
-            solver = LinKernighan()
-        yield from with_proofs(prepared, search, _run(solver, search), hurried=hurried)
+            heuristics = _run(LinKernighan(), search)
+        else:
+            heuristics = _kick_then_breed(search)
+        yield from with_proofs(prepared, search, heuristics, hurried=hurried)
 
 
-def _run(solver: Solver, search: Search, steps: int = NO_STEP_LIMIT) -> Task[None]:
+def _kick_then_breed(search: Search) -> Task[None]:
+    """`EdgeAssembly`, after `LinKernighan` if nearly all the edges of the first tour tie.
+
+    On such a grid, kicks drift over the plateau to an optimum, which crossovers between equally
+    long tours seldom find.
+    """
+    problem, seconds = search.problem, search.time_left()
+    if isinstance(problem, TSP) and search.best and seconds < math.inf:
+        lengths = problem.distance(*problem._legs(search.best.solution))
+        if np.isclose(lengths, np.median(lengths), rtol=1e-6, atol=0).mean() >= TIED_EDGES:
+            yield from _run(LinKernighan(), search, seconds=TIED_SHARE * seconds)
+    yield from _run(EdgeAssembly(), search)
+
+
+def _run(
+    solver: Solver, search: Search, steps: int = NO_STEP_LIMIT, seconds: float = math.inf
+) -> Task[None]:
     """Run a solver from the best tour so far."""
     nested = Nested(search, solver, initial=search.best.solution if search.best else search.initial)
     try:
-        yield from nested.run(steps=steps)
+        yield from nested.run(steps=steps, seconds=seconds)
     finally:
         search.stats.update(nested.close(), solver=solver._name.removeprefix("_Hurried"))

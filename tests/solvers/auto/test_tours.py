@@ -3,6 +3,7 @@ import pytest
 
 import optimkit as ok
 from optimkit.core.search import Search
+from optimkit.solvers.auto import tours
 
 
 @pytest.mark.parametrize(
@@ -14,3 +15,18 @@ def test_the_time_left_picks_the_solver(seconds, solver, monkeypatch):
     result = ok.solve(problem, max_steps=2000, rng=0)
     assert result.stats["solver"] == solver
     assert result.objective < 0.99 * ok.TwoOpt().solve(problem, rng=0).objective
+
+
+@pytest.mark.parametrize(("jitter", "kicks"), [(0, [ok.LinKernighan()]), (0.1, [])])
+def test_only_a_grid_goes_to_kicks_first(jitter, kicks, monkeypatch):
+    run, solvers = tours._run, []
+
+    def run_briefly(solver, search, **_):
+        solvers.append(solver)
+        return run(solver, search, 20)
+
+    monkeypatch.setattr(tours, "_run", run_briefly)
+    monkeypatch.setattr(tours, "with_proofs", lambda graph, search, heuristics, **_: heuristics)
+    grid = np.argwhere(np.ones((25, 25))) + jitter * np.random.default_rng(0).random((625, 2))
+    ok.solve(ok.TSP.from_points(grid), time_limit=600, rng=0)
+    assert solvers == [ok.TwoOpt(), *kicks, ok.EdgeAssembly()]
