@@ -14,27 +14,9 @@ from optimkit.io.kinds import GRAPH_KINDS, listed
 from optimkit.io.notes import noted_tsp
 from optimkit.io.source import Source
 from optimkit.io.tsplib import full_matrix
+from optimkit.problems._columns import coordinate_columns, edge_columns, role_of
 from optimkit.problems._labels import sorted_labels
 from optimkit.problems.tsp import TSP
-
-#: What a column holds, by the first word of its heading.
-_ROLES = {
-    word: role
-    for role, words in {
-        "x": "x xcoord easting",
-        "y": "y ycoord northing",
-        "z": "z zcoord",
-        "latitude": "lat latitude",
-        "longitude": "lon lng long longitude",
-        "name": "name label city town place location site stop",
-        "id": "id index no node",
-        "from": "from source src origin",
-        "to": "to target dst destination",
-        "total": "total totals sum",
-        "weight": "weight w value cost distance",
-    }.items()
-    for word in words.split()
-}
 
 
 def read_table(source: Source, kind: Any) -> Any:
@@ -42,7 +24,7 @@ def read_table(source: Source, kind: Any) -> Any:
     if kind is not TSP:
         return _read_edges(source, kind, *_split_edges(source))
     headings, body = _split(source)
-    roles = [_role(heading) for heading in headings]
+    roles = [role_of(heading) for heading in headings]
     if "from" in roles and "to" in roles:
         raise source.error(
             f"the table lists edges: pass kind= {listed(GRAPH_KINDS)}; "
@@ -56,7 +38,7 @@ def read_table(source: Source, kind: Any) -> Any:
 def read_points(source: Source, kind: Any) -> Any:
     """Read a table as coordinates."""
     headings, body = _split(source)
-    return _read_points(source, [_role(heading) for heading in headings], body)
+    return _read_points(source, [role_of(heading) for heading in headings], body)
 
 
 def read_distances(source: Source, kind: Any) -> Any:
@@ -76,7 +58,7 @@ def _cell_name(label: Hashable) -> str:
     if type(label) is int and 0 <= label < 10**18:
         return str(label)
     text = label if isinstance(label, str) else repr(label)
-    is_plain = text[:1].isalpha() and text.isprintable() and not (is_number(text) or _role(text))
+    is_plain = text[:1].isalpha() and text.isprintable() and not (is_number(text) or role_of(text))
     if is_plain and not re.search(r"[;|]| $", text):
         return text
     # The apostrophe is how spreadsheets mark text. Some split cells at semicolons.
@@ -85,17 +67,10 @@ def _cell_name(label: Hashable) -> str:
     )
 
 
-def _role(heading: str) -> str | None:
-    word = re.fullmatch(
-        r"#?\s*([a-z]+)(?:[\s_-]*(?:[(\[].*|coord\w*|name|id|deg\w*|k?m)?)?\.?", heading.lower()
-    )
-    return _ROLES.get(word[1]) if word else None
-
-
 def _split(source: Source) -> tuple[list[str], Cells]:
     """The headings of a table of cities, empty if it has none, and its rows. A title is dropped."""
     cells = Cells.read(source)
-    if len(cells) > 2 and "total" in map(_role, cells.rows[-1][:1]):
+    if len(cells) > 2 and "total" in map(role_of, cells.rows[-1][:1]):
         source.warn("the row of totals was ignored", cells.lines[-1])
         cells = cells[:-1]
     filled = [len(row) - row.count("") for row in cells.rows]
@@ -107,7 +82,7 @@ def _split(source: Source) -> tuple[list[str], Cells]:
             wide.append(at)
     else:
         raise source.cut_short("the table has no row of numbers")
-    known = [above for above in range(at) if sum(map(bool, map(_role, cells.rows[above]))) > 1]
+    known = [above for above in range(at) if sum(map(bool, map(role_of, cells.rows[above]))) > 1]
     table = cells[at:].without_empty_columns()
     if not known and len(table) > 1 and _has_numbered_headings(table):
         return table.rows[0], table[1:]
@@ -133,14 +108,14 @@ def _split_edges(source: Source) -> tuple[list[str | None], Cells]:
     """The role of each column of a table of edges, and its rows, which may be all words."""
     cells = Cells.read(source)
     for at, row in enumerate(cells.rows[:20]):
-        if {"from", "to"} <= set(map(_role, row)):
+        if {"from", "to"} <= set(map(role_of, row)):
             table = cells[at:].without_empty_columns()
-            return list(map(_role, table.rows[0])), table[1:]
+            return list(map(role_of, table.rows[0])), table[1:]
     top = next((at for at, row in enumerate(cells.rows) if len(row) - row.count("") > 1), 0)
     table = cells[top:].without_empty_columns()
     over_numbers = len(table) > 1 and all(map(is_number, table.column(-1)[1:]))
     has_headings = over_numbers and not any(map(is_number, table.rows[0]))
-    return [None] * len(table.rows[0]), table[has_headings:]
+    return [role_of(cell) if has_headings else None for cell in table.rows[0]], table[has_headings:]
 
 
 def _has_numbered_headings(table: Cells) -> bool:
@@ -154,7 +129,7 @@ def _has_numbered_headings(table: Cells) -> bool:
         return not corner and rest[0] == "0" and _counts_up(rest)
     if corner == table.rows[1][1]:
         return False
-    if _role(corner) or _counts_up(rest) or not all(map(is_number, rest)):
+    if role_of(corner) or _counts_up(rest) or not all(map(is_number, rest)):
         return True
     raise table.source.error(
         "the first row and column may be distances or the cities' numbers: "
@@ -174,7 +149,7 @@ def _has_names(body: Cells) -> bool:
 
 
 def _holds_distances(headings: list[str], roles: list[str | None], body: Cells) -> bool:
-    if _coordinate_columns(roles):
+    if coordinate_columns(roles):
         return False
     in_both = set(body.column(0)) & set(headings[1:]) - {""}
     if len(in_both) == len(body) or (len(in_both) > 1 and _has_names(body)):
@@ -193,15 +168,8 @@ def _holds_distances(headings: list[str], roles: list[str | None], body: Cells) 
     return False
 
 
-def _coordinate_columns(roles: list[str | None]) -> list[int]:
-    for wanted in (("x", "y", "z"), ("x", "y"), ("latitude", "longitude")):
-        if set(wanted) <= set(roles):
-            return [roles.index(role) for role in wanted]
-    return []
-
-
 def _read_points(source: Source, roles: list[str | None], body: Cells) -> TSP:
-    columns = _coordinate_columns(roles)
+    columns = coordinate_columns(roles)
     metric = "great-circle" if columns and roles[columns[0]] == "latitude" else "euclidean"
     others = [at for at in range(len(roles)) if at not in columns]
     words = [at for at in others if 2 * sum(map(is_number, body.column(at))) < len(body)]
@@ -288,13 +256,9 @@ def _as_labels(names: list[str]) -> list[Any]:
 
 
 def _read_edges(source: Source, kind: Any, roles: list[str | None], body: Cells) -> Any:
-    if "from" in roles and "to" in roles:
-        columns = [roles.index(role) for role in ("from", "to", "weight") if role in roles]
-        if len(columns) == 2 and len(roles) == 3 and all(map(is_number, body.column(2))):
-            columns += [at for at in range(3) if at not in columns]
-    elif len(roles) in (2, 3):
-        columns = list(range(len(roles)))
-    else:
+    named = edge_columns(roles, lambda at: all(map(is_number, body.column(at))))
+    columns = named or list(range(len(roles)))
+    if len(columns) not in (2, 3):
         cause = f"expected the columns source, target and weight, found {len(roles)} others"
         raise source.error(cause, body.lines[0])
     source.check_noted_count(len(body), "edges")

@@ -6,16 +6,28 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit.problems._columns import frame_edge_columns
 from optimkit.problems._labels import index_names
+from optimkit.problems._networkx import (
+    check_holds_edges,
+    check_undirected,
+    is_edge_view,
+    parallel_weights,
+    weight_of,
+    weighted_edges,
+    without_attributes,
+)
 from optimkit.problems._numbers import (
     as_array,
+    as_edge_weights,
     as_integers,
-    as_vector,
     is_collection,
+    is_instance,
     merge_repeats,
     run_starts,
 )
-from optimkit.problems._pairs import Entries, ends_of_keys, is_instance, sort_pairs
+from optimkit.problems._pairs import Entries, ends_of_keys, sort_pairs
+from optimkit.problems._triples import is_symmetric_or_triangular
 
 _EDGE = "an edge must be (u, v) or (u, v, weight)"
 
@@ -28,24 +40,39 @@ def check_is_no_matrix(edges: Any) -> None:
             for i, row in enumerate(edges)
         ):
             return
-    elif getattr(edges, "shape", None) not in ((2, 2), (3, 3)):
+    elif getattr(edges, "shape", None) not in ((2, 2), (3, 3)) or _names_its_columns(edges):
         return
     table = np.array(edges, dtype=object)
     if not all(isinstance(entry, int | float | np.number) for entry in table.flat):
         return
     matrix = table.astype(np.float64)
-    if (matrix == matrix.T).all() or not np.tril(matrix, -1).any() or not np.triu(matrix, 1).any():
+    if is_symmetric_or_triangular(matrix):
         raise ValueError(
             f"a {len(matrix)}x{len(matrix)} array is ambiguous: use Graph.from_edges if it is an "
             "edge list, or Graph.from_adjacency if it is an adjacency matrix"
         )
 
 
-def read_edges(edges: Any, n: int | None, labels: Any) -> Entries:
-    """Read a list, array, DataFrame or dict of edges, or a dict of neighbours."""
-    if isinstance(edges, Mapping):
+def _names_its_columns(table: Any) -> bool:
+    """Whether `table` is a DataFrame whose headings are those of a list of edges."""
+    if not is_instance(table, "pandas", "DataFrame"):
+        return False
+    return bool(frame_edge_columns(table)) and set(table.index) != set(table.columns)
+
+
+def read_edges(edges: Any, n: int | None, labels: Any, *, weighted: bool = True) -> Entries:
+    """Read a list, array, DataFrame, view or dict of edges, or a dict of neighbours.
+
+    Unless the edges are to be `weighted`, their weights need not be numbers.
+    """
+    check_holds_edges(edges)
+    if is_edge_view(edges):
+        check_undirected(edges)
+        ends, weights = _read_rows(weighted_edges(edges))
+    elif isinstance(edges, Mapping):
+        edges = without_attributes(edges)
         if any(map(is_collection, edges.values())):
-            return _read_neighbours(edges, n, labels)
+            return _read_neighbours(edges, n, labels, weighted)
         ends, weights = ends_of_keys("edges", edges), list(edges.values())
     elif hasattr(edges, "__array__") and np.ndim(edges) == 2:
         ends, weights = _read_table(edges)
@@ -58,12 +85,15 @@ def read_edges(edges: Any, n: int | None, labels: Any) -> Entries:
         )
     indices, labels = index_names("vertex", ends, n, labels)
     count = len(indices) // 2
-    values = np.ones(count, np.int64) if weights is None else as_vector("edge weights", weights)
+    given = np.ones(count, np.int64) if weights is None else weights
+    values = as_edge_weights(given, needed=weighted)
     return Entries(labels, indices[::2], indices[1::2], values)
 
 
 def _read_table(table: Any) -> tuple[Any, Any]:
     """The flat ends and the weights, if any, of a two-dimensional array or DataFrame."""
+    if _names_its_columns(table):
+        table = table.iloc[:, frame_edge_columns(table)]
     count, width = table.shape
     if count == 0:
         return [], None
@@ -92,33 +122,32 @@ def _read_rows(edges: Any) -> tuple[list[Any], list[Any]]:
             raise ValueError(f"{_EDGE}, not {edge!r}; for a matrix use Graph.from_adjacency")
         ends += edge[:2]
         widths.add(len(edge))
-        weight = edge[2] if len(edge) == 3 else 1
-        # networkx lists an edge with a dict of its attributes.
-        weights.append(weight.get("weight", 1) if isinstance(weight, dict) else weight)
+        weights.append(weight_of(edge[2]) if len(edge) == 3 else 1)
     if len(widths) > 1:
         raise ValueError("the edges are ragged: give a weight for all of them or for none")
     return ends, weights
 
 
-def _read_neighbours(neighbours: Mapping[Any, Any], n: int | None, labels: Any) -> Entries:
+def _read_neighbours(
+    neighbours: Mapping[Any, Any], n: int | None, labels: Any, weighted: bool
+) -> Entries:
     """Read ``{u: [v, ...]}`` or ``{u: {v: weight}}``; an edge may be listed from both ends."""
-    weight_of: dict[frozenset[Any], Any] = {}
+    weights_of: dict[frozenset[Any], list[Any]] = {}
     edges = []
     for u, others in neighbours.items():
         if not is_collection(others):
             raise TypeError(f"the neighbours of {u!r} must be a list or a dict, not {others!r}")
         for v in others:
-            weight = others[v] if isinstance(others, Mapping) else 1
-            weight = weight.get("weight", 1) if isinstance(weight, Mapping) else weight
-            if (edge := frozenset((u, v))) not in weight_of:
-                weight_of[edge] = weight
-                edges.append((u, v, weight))
-            elif weight_of[edge] != weight and weight == weight:
+            weights = parallel_weights(others[v]) if isinstance(others, Mapping) else [1]
+            if (edge := frozenset((u, v))) not in weights_of:
+                weights_of[edge] = weights
+                edges += [(u, v, weight) for weight in weights]
+            elif weighted and weights_of[edge] != weights and all(w == w for w in weights):
                 raise ValueError(f"the edge ({u!r}, {v!r}) has a different weight from each end")
     ends, weights = _read_rows(edges)
     indices, labels = index_names("vertex", ends + list(neighbours), n, labels)
     indices = indices[: len(ends)]
-    return Entries(labels, indices[::2], indices[1::2], as_vector("edge weights", weights))
+    return Entries(labels, indices[::2], indices[1::2], as_edge_weights(weights, needed=weighted))
 
 
 def edges_of_adjacency(entries: Entries) -> Entries:

@@ -1,6 +1,7 @@
 """Arrays of weights: reading them without loss, and summing them without overflow."""
 
 import math
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Set
 from decimal import Decimal
 from numbers import Integral, Real
@@ -27,9 +28,14 @@ def is_collection(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
+def is_instance(value: Any, module: str, name: str) -> bool:
+    """Whether `value` is of a class from another package, without importing that package."""
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
+
+
 def as_array(name: str, values: Any) -> NDArray[Any]:
     """Return ordered `values` as an array, perhaps the caller's own, with no integer rounded."""
-    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+    if is_instance(values, "numpy.ma", "MaskedArray") and np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries")
     if hasattr(values, "__array__"):
         return np.asarray(values)
@@ -91,6 +97,16 @@ def as_vector(name: str, values: Any, length: int | None = None, per: str = "") 
     if length is not None and len(numbers) != length:
         raise ValueError(f"{name} must have length {length}, one per {per}, not {len(numbers)}")
     return numbers
+
+
+def as_edge_weights(values: Any, *, needed: bool = True) -> NDArray[Any]:
+    """As `as_vector`. Where the weights are not `needed`, unusable ones make all of them 1."""
+    try:
+        return as_vector("edge weights", values)
+    except (TypeError, ValueError, OverflowError):
+        if needed:
+            raise
+        return np.ones(len(values), np.int64)
 
 
 def as_integers(name: str, values: Any) -> NDArray[Any]:

@@ -1,6 +1,5 @@
 """Weighted pairs of indices, as in graphs and quadratic models: reading and ordering them."""
 
-import sys
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -8,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit.problems._labels import Labels, as_indices, as_labels, look_up, sorted_labels
-from optimkit.problems._numbers import as_numbers, chunks, run_starts
+from optimkit.problems._networkx import check_undirected, weighted_edges
+from optimkit.problems._numbers import as_edge_weights, as_numbers, chunks, is_instance, run_starts
 
 
 class Entries(NamedTuple):
@@ -18,11 +18,6 @@ class Entries(NamedTuple):
     rows: NDArray[Any]
     cols: NDArray[Any]
     values: NDArray[Any]
-
-
-def is_instance(value: Any, module: str, name: str) -> bool:
-    """Whether `value` is of a class from another package, without importing that package."""
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
 def is_sparse(value: Any) -> bool:
@@ -62,14 +57,13 @@ def _aligned_frame(name: str, frame: Any) -> tuple[Any, Labels | None]:
     return frame, as_labels(columns)
 
 
-def networkx_entries(graph: Any, labels: Any = None) -> Entries:
+def networkx_entries(graph: Any, labels: Any = None, *, weighted: bool = True) -> Entries:
     """Read the edges of a networkx graph, which weigh their ``"weight"`` or 1."""
-    if graph.is_directed():
-        raise TypeError("the graph must be undirected; convert it with its to_undirected()")
+    check_undirected(graph)
     labels = sorted_labels(graph) if labels is None else as_labels(labels, len(graph))
-    edges = list(graph.edges(data="weight", default=1))
+    edges = weighted_edges(graph)
     ends = look_up("vertex", [end for edge in edges for end in edge[:2]], labels)
-    weights = as_numbers("edge weights", [edge[2] for edge in edges])
+    weights = as_edge_weights([edge[2] for edge in edges], needed=weighted)
     return Entries(labels, ends[::2], ends[1::2], weights)
 
 

@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from optimkit.core.frozen import Frozen
 from optimkit.problems._edges import check_is_no_matrix, edges_of_adjacency, read_edges
 from optimkit.problems._labels import Labels, as_labels, check_size
-from optimkit.problems._numbers import as_vector, run_starts
+from optimkit.problems._numbers import as_vector, is_instance, run_starts
 from optimkit.problems._pairs import (
     Entries,
-    is_instance,
     is_sparse,
     matrix_entries,
     networkx_entries,
@@ -60,20 +59,7 @@ class Graph(Frozen):
     weights: NDArray[Any]
 
     def __init__(self, edges: Any, *, n: int | None = None, labels: Any = None) -> None:
-        n = None if n is None else check_size(n)
-        if isinstance(edges, Graph):
-            names = edges.labels if labels is None else as_labels(labels, edges.n)
-            entries = Entries(names, edges.edges[:, 0], edges.edges[:, 1], edges.weights)
-        elif is_sparse(edges):
-            entries = edges_of_adjacency(matrix_entries("the adjacency matrix", edges, labels))
-        elif is_instance(edges, "networkx", "Graph"):
-            entries = networkx_entries(edges, labels)
-        else:
-            check_is_no_matrix(edges)
-            entries = read_edges(edges, n, labels)
-        if n is not None and n != len(entries.labels):
-            raise ValueError(f"n is {n}, but the graph has {len(entries.labels)} vertices")
-        self._store(entries)
+        self._store(_read_graph(edges, None if n is None else check_size(n), labels))
 
     @classmethod
     def from_edges(cls, edges: Any, *, n: int | None = None, labels: Any = None) -> Self:
@@ -133,6 +119,11 @@ class Graph(Frozen):
         return cls._from_entries(Entries(as_labels(labels, n), u, v, weights))
 
     @classmethod
+    def _with_any_weights(cls, edges: Any) -> Self:
+        """The graph for a problem that ignores edge weights, which then need not be numbers."""
+        return cls._from_entries(_read_graph(edges, None, None, weighted=False))
+
+    @classmethod
     def _from_entries(cls, entries: Entries) -> Self:
         graph = cls.__new__(cls)
         graph._store(entries)
@@ -154,3 +145,19 @@ class Graph(Frozen):
 
     def __repr__(self) -> str:
         return f"Graph(n={self.n}, edges={len(self.edges)})"
+
+
+def _read_graph(edges: Any, n: int | None, labels: Any, *, weighted: bool = True) -> Entries:
+    if isinstance(edges, Graph):
+        names = edges.labels if labels is None else as_labels(labels, edges.n)
+        entries = Entries(names, edges.edges[:, 0], edges.edges[:, 1], edges.weights)
+    elif is_sparse(edges):
+        entries = edges_of_adjacency(matrix_entries("the adjacency matrix", edges, labels))
+    elif is_instance(edges, "networkx", "Graph"):
+        entries = networkx_entries(edges, labels, weighted=weighted)
+    else:
+        check_is_no_matrix(edges)
+        entries = read_edges(edges, n, labels, weighted=weighted)
+    if n is not None and n != len(entries.labels):
+        raise ValueError(f"n is {n}, but the graph has {len(entries.labels)} vertices")
+    return entries

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from optimkit.core.problem import Objective, Solution
 from optimkit.core.slices import Task
-from optimkit.problems._labels import in_label_order
+from optimkit.problems._labels import as_mapping, in_label_order
 from optimkit.problems._numbers import CHUNK, as_vector, check_not_negative, chunks, weighted_sum
 from optimkit.problems._pairs import values_at_ends
 from optimkit.problems._terms import TermsBuilder
@@ -90,10 +90,12 @@ class VertexSetProblem(GraphProblem):
     weights: NDArray[Any]
 
     def __init__(self, graph: Any, weights: Any = None) -> None:
-        super().__init__(graph)
+        super().__init__(graph if isinstance(graph, Graph) else Graph._with_any_weights(graph))
         if weights is None:
             weights = np.ones(self.n, np.int64)
         else:
+            if (by_label := as_mapping("weights", weights)) is not None:
+                weights = self._isolated_weights() | dict(by_label)
             weights = in_label_order("weights", weights, self.labels)
             weights = as_vector("weights", weights, self.n, "vertex")
             check_not_negative("weights", weights)
@@ -102,6 +104,12 @@ class VertexSetProblem(GraphProblem):
     def evaluate(self, solution: Any) -> Objective:
         """Return the weight of the chosen vertices, whether or not the choice is feasible."""
         return weighted_sum(self.weights, self._as_solution(solution))
+
+    def _isolated_weights(self) -> dict[Any, int]:
+        """For each vertex that no edge names, a weight with which it adds nothing to an optimum."""
+        degrees = np.bincount(self.graph.edges.ravel(), minlength=self.n)
+        isolated = (self.labels[vertex] for vertex in np.flatnonzero(degrees == 0).tolist())
+        return dict.fromkeys(isolated, 1 if self.sense == "min" else 0)
 
     def _looped(self) -> NDArray[np.bool_]:
         """Which vertices have a self-loop."""
@@ -153,7 +161,8 @@ class VertexCover(VertexSetProblem):
     graph : Graph, or anything that `Graph` takes
         Edge weights are ignored. A self-loop forces its vertex into the cover.
     weights : array_like or dict, optional
-        A weight of zero or more for each vertex, by index or by label; 1 by default.
+        A weight of zero or more for each vertex, by index or by label; 1 by default. A dict may
+        leave out vertices that no edge names, which then add nothing to the optimum.
 
     Attributes
     ----------

@@ -1,6 +1,5 @@
 """Quadratic models over spins and over bits."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -9,10 +8,19 @@ from numpy.typing import NDArray
 from optimkit.core.problem import Objective
 from optimkit.core.slices import Task
 from optimkit.problems._labels import Labels, as_labels, as_mapping, index_names
+from optimkit.problems._networkx import (
+    check_holds_edges,
+    check_undirected,
+    is_adjacency_view,
+    is_edge_view,
+    weighted_edges,
+    without_attributes,
+)
 from optimkit.problems._numbers import (
     as_offset,
     as_vector,
     chunks,
+    is_instance,
     merge_repeats,
     run_starts,
     weighted_sum,
@@ -20,7 +28,6 @@ from optimkit.problems._numbers import (
 from optimkit.problems._pairs import (
     Entries,
     ends_of_keys,
-    is_instance,
     is_sparse,
     matrix_entries,
     networkx_entries,
@@ -29,6 +36,7 @@ from optimkit.problems._pairs import (
     values_at_ends,
 )
 from optimkit.problems._terms import TermsBuilder
+from optimkit.problems._triples import Triples, triples_or_matrix
 from optimkit.problems.boolean import BooleanProblem
 from optimkit.problems.energy import EnergyModel
 from optimkit.problems.graph import Graph
@@ -74,9 +82,11 @@ class Ising(QuadraticProblem):
     Parameters
     ----------
     h : array_like, dict or None
-        The field on each spin, by index or by label. Spins that a dict leaves out have none.
-    J : dict, square array, sparse array, Graph, networkx graph or None
-        The couplings, such as ``{(u, v): value}``. An entry on the diagonal is a constant.
+        The field on each spin, by index or by label. Spins that a dict leaves out have none. If
+        `J` names the spins, an array needs `labels` to say which field is whose.
+    J : dict, list of tuples, square array, sparse array, Graph, networkx graph or None
+        The couplings, such as ``{(u, v): value}`` or ``[(u, v, value), ...]``. An entry on the
+        diagonal is a constant.
     offset : int or float, default 0
         A constant added to the energy.
     labels : sequence, optional
@@ -115,6 +125,8 @@ class Ising(QuadraticProblem):
             given = as_vector("h", list(fields.values()))
             h = np.zeros(len(entries.labels), given.dtype)
             h[where] = given
+        elif labels is None:
+            _check_order_is_known(J, entries.labels)
         self._store(h, entries, offset)
 
     @classmethod
@@ -193,7 +205,7 @@ class QUBO(QuadraticProblem):
 
     Parameters
     ----------
-    Q : dict, square array, sparse array, Graph or networkx graph
+    Q : dict, list of tuples, square array, sparse array, Graph or networkx graph
         The coefficients, such as ``{(u, v): value}``, symmetric or not. Every entry given counts
         once, and the diagonal is the linear part.
     offset : int or float, default 0
@@ -267,9 +279,23 @@ def _read_entries(
     name: str, matrix: Any, others: list[Any], n: int | None, labels: Any
 ) -> tuple[Entries, NDArray[np.int32]]:
     """Read `matrix` in any of its forms. Also return the indices of the variables in `others`."""
+    check_holds_edges(matrix)
+    if is_adjacency_view(matrix):
+        raise TypeError(f"{name} cannot be an adjacency view: give the networkx graph or its edges")
+    labels = None if labels is None else as_labels(labels)
+    if is_edge_view(matrix):
+        check_undirected(matrix)
+        matrix = Triples(weighted_edges(matrix))
     # A sparse array in DOK format is a dict too, but it knows its size.
-    if not is_sparse(matrix) and (mapping := as_mapping(name, matrix)) is not None:
-        return _read_mapping(name, mapping, others, n, labels)
+    elif not is_sparse(matrix) and (mapping := as_mapping(name, matrix)) is not None:
+        mapping = without_attributes(mapping)
+        ends = ends_of_keys(name, mapping)
+        return _read_listed(name, ends, list(mapping.values()), others, n, labels)
+    else:
+        matrix = triples_or_matrix(name, matrix, n if labels is None else len(labels))
+    if isinstance(matrix, Triples):
+        ends = [end for entry in matrix for end in entry[:2]]
+        return _read_listed(name, ends, [entry[2] for entry in matrix], others, n, labels)
     if isinstance(matrix, Graph):
         names = matrix.labels if labels is None else as_labels(labels, matrix.n)
         entries = Entries(names, matrix.edges[:, 0], matrix.edges[:, 1], matrix.weights)
@@ -282,11 +308,24 @@ def _read_entries(
     return entries, index_names("h: variable", others, labels=entries.labels)[0]
 
 
-def _read_mapping(
-    name: str, mapping: Mapping[Any, Any], others: list[Any], n: int | None, labels: Any
+def _read_listed(
+    name: str, ends: list[Any], values: list[Any], others: list[Any], n: int | None, labels: Any
 ) -> tuple[Entries, NDArray[np.int32]]:
-    values = as_vector(name, list(mapping.values()))
-    names = others + ends_of_keys(name, mapping)
-    indices, labels = index_names(f"{name}: variable", names, n, labels)
-    ends = indices[len(others) :]
-    return Entries(labels, ends[::2], ends[1::2], values), indices[: len(others)]
+    numbers = as_vector(name, values)
+    indices, labels = index_names(f"{name}: variable", others + ends, n, labels)
+    pairs = indices[len(others) :]
+    return Entries(labels, pairs[::2], pairs[1::2], numbers), indices[: len(others)]
+
+
+def _check_order_is_known(J: Any, labels: Labels) -> None:
+    """Raise if fields given by position would go to names in an order that `J` does not state."""
+    if isinstance(labels, range) or isinstance(J, Graph):
+        return
+    if all(isinstance(label, int) for label in labels):
+        return
+    has_order = is_instance(J, "networkx", "Graph") or is_instance(J, "pandas", "DataFrame")
+    if not has_order or tuple(J) != labels:
+        raise ValueError(
+            f"h is given by position, but J names its spins, such as {labels[0]!r}: give h as a "
+            "dict {spin: field}, or state the order of the spins with labels="
+        )

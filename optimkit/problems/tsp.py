@@ -11,7 +11,13 @@ from numpy.typing import NDArray
 
 from optimkit.core.checks import check_flag
 from optimkit.core.problem import Objective, Problem, Solution
-from optimkit.problems.tsp_input import EXACT_FLOATS, read_labels, read_matrix, read_points
+from optimkit.problems.tsp_input import (
+    are_exact_integers,
+    order_by_labels,
+    read_labels,
+    read_matrix,
+    read_points,
+)
 from optimkit.problems.tsp_metrics import METRICS, metric_name
 
 
@@ -23,13 +29,15 @@ class TSP(Problem):
 
     Parameters
     ----------
-    matrix : array_like, DataFrame, sparse array, dict or networkx graph
+    matrix : array_like, DataFrame, sparse array, dict, list of tuples or networkx graph
         ``matrix[i][j]`` is the distance from city i to city j. It may be asymmetric and negative,
         and ``inf`` means that there is no edge, as does an entry that a sparse array, a dict or a
-        graph leaves out. The diagonal is ignored. A dict is ``{(a, b): distance}`` or
-        ``{a: {b: distance}}``.
+        graph leaves out. The diagonal is ignored, but NaN is an error even there. Edges are listed
+        as ``{(a, b): distance}``, ``{a: {b: distance}}`` or ``[(a, b, distance), ...]``, with
+        each direction that exists.
     labels : sequence of hashable, optional
-        The cities' names. By default, those that `matrix` carries, or else 0 to n - 1.
+        The cities' names. By default, those that `matrix` carries, or else 0 to n - 1. If they are
+        the names that it carries, they state their order.
     closed : bool, default True
         Whether the tour returns to its first city.
     start : label, optional
@@ -93,9 +101,11 @@ class TSP(Problem):
         fixed_edges: Iterable[Any] | None = None,
     ) -> None:
         table, names = read_matrix(matrix)
+        labels = read_labels(names if labels is None else labels, len(table))
+        table = order_by_labels(table, names, labels)
         self._set(
             n=len(table),
-            labels=read_labels(names if labels is None else labels, len(table)),
+            labels=labels,
             matrix=table,
             points=None,
             metric=None,
@@ -121,7 +131,8 @@ class TSP(Problem):
         Parameters
         ----------
         points : array_like, DataFrame or dict
-            A row of coordinates a city, or ``{label: coordinates}``.
+            A row of coordinates a city, or ``{label: coordinates}``. A DataFrame's columns go by
+            their names if these are x, y and z, or latitude and longitude.
         metric : str, default "euclidean"
             ``"euclidean"``, ``"manhattan"`` or ``"maximum"`` (``"chebyshev"``), in any dimension
             and never rounded; ``"great-circle"``, in kilometres between (latitude, longitude) in
@@ -190,7 +201,11 @@ class TSP(Problem):
         return matrix
 
     def evaluate(self, solution: Any) -> Objective:
-        """Return the length of an order of all the cities: ``inf`` if it uses a missing edge."""
+        """Return the length of an order of all the cities: ``inf`` if it uses a missing edge.
+
+        Whole numbers are always indices, even where the labels are integers too. For such a
+        problem pass ``result.solution``, not the labels that ``result.as_list()`` gives.
+        """
         lengths = self.distance(*self._legs(self._as_solution(solution)))
         if not np.isfinite(lengths).all():
             return math.inf
@@ -322,4 +337,4 @@ def _holds_integers(matrix: NDArray[Any]) -> bool:
     missing = np.isinf(matrix)
     if not missing.any():
         return False
-    return bool((missing | ((matrix == np.rint(matrix)) & (np.abs(matrix) <= EXACT_FLOATS))).all())
+    return bool((missing | are_exact_integers(matrix)).all())

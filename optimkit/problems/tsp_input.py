@@ -1,7 +1,6 @@
 """Turning what users give `TSP` into checked arrays."""
 
 import contextlib
-import sys
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from numbers import Integral, Real
@@ -10,6 +9,18 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit.problems._columns import coordinate_columns, role_of
+from optimkit.problems._distances import (
+    ONE_OR_TWO_WAY,
+    Arcs,
+    mapping_arcs,
+    network_arcs,
+    with_clear_direction,
+)
+from optimkit.problems._networkx import check_holds_edges, is_edge_view
+from optimkit.problems._numbers import is_instance
+from optimkit.problems._pairs import is_sparse
+from optimkit.problems._triples import Triples, triples_or_matrix
 from optimkit.problems.tsp_metrics import METRICS
 
 #: The names that came with a table, if any did.
@@ -22,17 +33,20 @@ EXACT_FLOATS = 2**53
 def read_matrix(given: Any) -> tuple[NDArray[Any], Names]:
     """A new square int64 or float64 matrix with a zero diagonal, and its cities' names."""
     table, names = _as_table(given)
-    matrix = _numbers(table, "the distance matrix")
+    matrix = _numbers(table, "the distance matrix", ignore_diagonal=True)
     if matrix.shape == (0,):
         matrix = matrix.reshape(0, 0)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise ValueError(
             f"the distance matrix must be square, not of shape {matrix.shape}; "
-            "for coordinates, use TSP.from_points"
+            "for coordinates, use TSP.from_points, and for edges a list of tuples (a, b, distance)"
         )
     if matrix.dtype.kind == "f":
         _refuse(np.isnan(matrix), "the distance matrix holds NaN at {}; a missing edge is inf")
+    made_float_by_diagonal = np.isinf(matrix.diagonal()).any()
     np.fill_diagonal(matrix, 0)
+    if made_float_by_diagonal and are_exact_integers(matrix).all():
+        matrix = matrix.astype(np.int64)
     if matrix.dtype.kind == "f":
         _refuse(matrix == -np.inf, "the distance matrix holds -inf at {}")
         longest = np.abs(matrix).max(axis=1, initial=0, where=matrix < np.inf)
@@ -41,11 +55,18 @@ def read_matrix(given: Any) -> tuple[NDArray[Any], Names]:
     return matrix, names
 
 
+def are_exact_integers(floats: NDArray[Any]) -> NDArray[np.bool_]:
+    """Which of `floats` are whole numbers that cannot have been rounded."""
+    return (floats == np.rint(floats)) & (np.abs(floats) <= EXACT_FLOATS)
+
+
 def read_points(given: Any, metric: str) -> tuple[NDArray[Any], Names]:
     """A new array with a row a city, and their names. Only exact integer metrics keep int64."""
     names: Names = None
     if isinstance(given, Mapping):
         given, names = list(given.values()), list(given)
+    elif is_instance(given, "pandas", "DataFrame"):
+        given, names = _frame_points(given, metric)
     elif hasattr(given, "to_numpy"):
         given, names = given.to_numpy(), _index_names(given)
     points = _numbers(given, "points")
@@ -88,15 +109,45 @@ def read_labels(labels: Iterable[Hashable] | None, n: int) -> Sequence[Hashable]
     return range(n) if names == tuple(range(n)) else names
 
 
+def order_by_labels(matrix: NDArray[Any], names: Names, labels: Sequence[Hashable]) -> NDArray[Any]:
+    """Reorder a matrix if `labels` lists the very `names` that it came with, in another order."""
+    if names in (None, list(labels), list(range(len(matrix)))):
+        return matrix
+    index = {name: at for at, name in enumerate(names or ())}
+    if index.keys() != set(labels):
+        return matrix
+    order = [index[label] for label in labels]
+    return matrix[np.ix_(order, order)]
+
+
+def _frame_points(frame: Any, metric: str) -> tuple[Any, Names]:
+    """The coordinates and names in a DataFrame, by its headings where they are known ones."""
+    roles, names = list(map(role_of, frame.columns)), _index_names(frame)
+    on_sphere = metric in ("great-circle", "GEO", "GEOM")
+    # Which of x and y is the latitude, their names do not say.
+    columns = coordinate_columns([None if on_sphere and r in ("x", "y") else r for r in roles])
+    if not columns:
+        return frame.to_numpy(), names
+    named = [roles.index(role) for role in ("name", "id") if role in roles]
+    if named and (names is None or roles[named[0]] == "name"):
+        names = frame.iloc[:, named[0]].tolist()
+    return frame.iloc[:, columns].to_numpy(), names
+
+
 def _as_table(given: Any) -> tuple[Any, Names]:
     """Rows of distances from any of the forms that `TSP` takes."""
+    check_holds_edges(given)
     if hasattr(given, "is_directed"):
-        edges = list(given.edges(data="weight", default=1))
-        if not given.is_directed():
-            edges += [(v, u, weight) for u, v, weight in edges]
-        return _from_edges(given.nodes, edges)
+        return _from_arcs(network_arcs(given), given.nodes)
+    if is_edge_view(given):
+        return _from_arcs(network_arcs(given))
+    if is_sparse(given):
+        return _from_sparse(given), None
     if isinstance(given, Mapping):
-        return _from_mapping(given)
+        return _from_arcs(*mapping_arcs(given))
+    given = triples_or_matrix("the list of distances", given)
+    if isinstance(given, Triples):
+        return _from_arcs(with_clear_direction(given))
     if hasattr(given, "columns"):
         names = _index_names(given)
         if names is None:
@@ -104,47 +155,45 @@ def _as_table(given: Any) -> tuple[Any, Names]:
         if set(names) == set(given.columns) and len(set(names)) == len(names):
             given = given[names]
         return given.to_numpy(), names
-    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(given):
-        stored, mask = given.tocoo(), np.ones(given.shape, dtype=bool)
-        mask[stored.coords] = False
-        np.fill_diagonal(mask, False)
-        given = np.ma.masked_array(given.toarray(), mask)
-    if np.ma.isMaskedArray(given):
+    if is_instance(given, "numpy.ma", "MaskedArray"):
         return np.where(np.ma.getmaskarray(given), np.inf, given.data.astype(object)), None
     return given, None
 
 
-def _from_mapping(given: Mapping[Any, Any]) -> tuple[Any, Names]:
-    if all(isinstance(row, Mapping) for row in given.values()):
-        edges = [(u, v, length) for u, row in given.items() for v, length in row.items()]
-        return _from_edges([*given, *(v for _, v, _ in edges)], edges)
-    if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in given):
-        raise TypeError(
-            "a dict of distances must be {(a, b): distance} or {a: {b: distance}}; "
-            "for coordinates, use TSP.from_points"
-        )
-    if not any(u != v and (v, u) in given for u, v in given):
-        raise ValueError(
-            "no pair of cities is given in both directions, so the edges may be one-way or "
-            "two-way: give both directions, or a networkx Graph or DiGraph"
-        )
-    cities = [city for pair in given for city in pair]
-    return _from_edges(cities, [(u, v, length) for (u, v), length in given.items()])
+def _from_sparse(given: Any) -> NDArray[Any]:
+    table = given.toarray()
+    if table.ndim != 2 or table.shape[0] != table.shape[1]:
+        return table
+    is_stored = np.zeros(table.shape, np.bool_)
+    is_stored[given.tocoo().coords] = True
+    np.fill_diagonal(is_stored, False)
+    if is_stored.any() and not (is_stored & is_stored.T).any():
+        raise ValueError(f"{ONE_OR_TWO_WAY}; A + A.T makes a sparse matrix two-way")
+    np.fill_diagonal(is_stored, True)
+    return np.where(is_stored, table.astype(object), np.inf)
 
 
-def _from_edges(cities: Iterable[Any], edges: list[tuple[Any, Any, Any]]) -> tuple[Any, Names]:
-    names = list(dict.fromkeys(cities))
+def _from_arcs(arcs: Arcs, cities: Iterable[Any] = ()) -> tuple[Any, Names]:
+    names = list(dict.fromkeys([*cities, *(city for arc in arcs for city in arc[:2])]))
     if len({type(name) for name in names}) == 1:
         with contextlib.suppress(TypeError):
             names = sorted(names)
     index = {name: i for i, name in enumerate(names)}
     table = np.full((len(names), len(names)), np.inf, dtype=object)
     np.fill_diagonal(table, 0)
-    lengths = _numbers([length for _, _, length in edges], "the edge weights").tolist()
-    for (u, v, _), length in zip(edges, lengths, strict=True):
+    given = [_ignored(length) if u == v else length for u, v, length in arcs]
+    lengths = _numbers(given, "the edge weights")
+    if lengths.ndim != 1:
+        raise TypeError("a distance must be one number; for coordinates, use TSP.from_points")
+    for (u, v, _), length in zip(arcs, lengths.tolist(), strict=True):
         if not length >= table[index[u], index[v]]:  # The shortest of parallel edges, or a NaN.
             table[index[u], index[v]] = length
     return table, names
+
+
+def _ignored(entry: Any) -> Any:
+    """Zero for an entry of the diagonal, unless it is NaN or no number, and so to be refused."""
+    return 0 if isinstance(entry, Real | Decimal) and entry == entry else entry
 
 
 def _index_names(frame: Any) -> Names:
@@ -152,7 +201,7 @@ def _index_names(frame: Any) -> Names:
     return None if names == list(range(len(names))) else names
 
 
-def _numbers(given: Any, name: str) -> NDArray[Any]:
+def _numbers(given: Any, name: str, *, ignore_diagonal: bool = False) -> NDArray[Any]:
     """A new C-ordered int64 or float64 array that holds exactly what was given."""
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
         raise TypeError(f"{name} must be an array of numbers, not {type(given).__name__}")
@@ -163,10 +212,15 @@ def _numbers(given: Any, name: str) -> NDArray[Any]:
         array = np.asarray(given)
     except ValueError:
         raise ValueError(f"the rows of {name} differ in length") from None
+    if array.size == 0:
+        return np.zeros(array.shape, np.int64)
     if listed and array.dtype.kind == "f":
         rounded = np.isfinite(array) & (np.abs(array) >= EXACT_FLOATS)
         array = np.array(given, dtype=object) if rounded.any() else array
     if array.dtype.kind == "O" or (array.dtype.kind == "u" and array.max(initial=0) >= 2**63):
+        if ignore_diagonal and array.shape == array.shape[:1] * 2:
+            array = array.astype(object)
+            np.fill_diagonal(array, list(map(_ignored, array.diagonal())))
         return _from_objects(array, name)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
@@ -183,7 +237,11 @@ def _from_objects(array: NDArray[Any], name: str) -> NDArray[Any]:
     limit = 2**63 - 1 if whole == kinds else EXACT_FLOATS
     for value in values:
         if type(value) in whole and abs(int(value)) > limit:
-            raise ValueError(f"{value} in {name} is too large to be kept exact")
+            raise ValueError(
+                f"{value} in {name} is too large to be kept exact: integers must be under 2**63, "
+                "and at most 2**53 beside a float or a missing edge (inf). Scale them down, give "
+                "floats to have them rounded, or give a missing edge a large integer length"
+            )
     return np.array(values, np.int64 if whole == kinds else np.float64).reshape(array.shape)
 
 
