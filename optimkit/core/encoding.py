@@ -1,7 +1,11 @@
 """Labels and other values as strict JSON, and back without loss. Saved files depend on this."""
 
 import math
+import sys
 from collections.abc import Hashable, Sequence
+from datetime import date, datetime
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -36,9 +40,24 @@ def _label_to_json(label: Any) -> Any:
             return {"frozenset": sorted(map(_label_to_json, label), key=repr)}
         case bytes():
             return {"bytes": label.hex()}
+        case datetime() if label != label:  # pandas' NaT
+            pass
+        case datetime():
+            # A subclass may be finer than a microsecond.
+            if datetime.fromisoformat(text := label.isoformat()) == label:
+                return {"datetime": text}
+        case date():
+            return {"date": label.isoformat()}
+        case Fraction():
+            return {"fraction": [label.numerator, label.denominator]}
+        case Decimal():
+            return {"decimal": str(label)}
+    # Importing uuid is slow, and whoever has a UUID has done it.
+    if "uuid" in sys.modules and isinstance(label, sys.modules["uuid"].UUID):
+        return {"uuid": str(label)}
     raise TypeError(
-        f"cannot write the label {label!r}: a file holds strings, numbers, bytes, and tuples and "
-        "frozensets of these"
+        f"cannot write the label {label!r}: a file holds strings, real numbers, bytes, dates, "
+        "datetimes to the microsecond, UUIDs, and tuples and frozensets of these"
     )
 
 
@@ -52,6 +71,21 @@ def _label_from_json(value: Any) -> Hashable:
             return bytes.fromhex(digits)
         case {"float": str(word)}:
             return float(word)
+        case {"datetime": str(text)}:
+            return datetime.fromisoformat(text)
+        case {"date": str(text)}:
+            return date.fromisoformat(text)
+        case {"fraction": [int(numerator), int(denominator)]} if denominator:
+            return Fraction(numerator, denominator)
+        case {"decimal": str(text)}:
+            try:
+                return Decimal(text)
+            except InvalidOperation:
+                raise ValueError(f"the label {text!r} is no decimal number") from None
+        case {"uuid": str(text)}:
+            from uuid import UUID
+
+            return UUID(text)
         case dict():
             raise ValueError(f"unknown label {value!r}")
     return value

@@ -3,7 +3,6 @@
 Each writer yields the text in pieces, and raises `DoesNotFit` before the first if it must.
 """
 
-import csv
 import io
 from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit.core.encoding import labels_from_json
 from optimkit.io.notes import note_lines, note_of
 from optimkit.io.tables import cell_names
 from optimkit.problems._numbers import chunks, weighted_sum
@@ -180,7 +180,11 @@ def write_matrix(problem: TSP) -> Iterator[str]:
 
 
 def write_table(problem: Any) -> Iterator[str]:
-    note, names = note_of(problem), cell_names(problem.labels)
+    import csv
+
+    note = note_of(problem)
+    # The reader checks the names against the labels as it decodes them.
+    names = cell_names(labels_from_json(note["labels"]) if "labels" in note else problem.labels)
     rows = (_city_rows if type(problem) is TSP else _edge_rows)(problem, names, note)
     text = io.StringIO()
     text.write(note_lines("#", note, in_table=True))
@@ -283,7 +287,9 @@ def _entries(problem: Any) -> tuple[NDArray[Any], NDArray[Any]]:
 
 
 def _halved(values: NDArray[Any], chosen: NDArray[np.bool_]) -> NDArray[Any]:
-    if values.dtype.kind == "i" and not (values[chosen] % 2).any():
+    if values.dtype.kind == "i":
+        if (values[chosen] % 2).any():
+            raise DoesNotFit("odd integers off the diagonal, whose halves would read as floats")
         return np.where(chosen, values // 2, values)
     halves = np.where(chosen, values / 2, values)
     if np.where(chosen, 2 * halves, halves).tolist() != values.tolist():

@@ -2,7 +2,13 @@
 
 import csv
 import io
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+from uuid import UUID
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -61,3 +67,26 @@ def test_tours(tour):
     file = io.StringIO()
     ok.write_tour(tour, file)
     assert ok.read_tour(io.StringIO(file.getvalue())).tolist() == tour
+
+
+@pytest.mark.parametrize("format", WRITTEN)
+def test_integer_objectives_stay_integers(format):
+    qubos = [ok.QUBO({(0, 1): w}, offset=offset) for w in (3, 4) for offset in (0, 10**30)]
+    for problem in *qubos, ok.TSP([]), ok.TSP.from_points([], "manhattan"):
+        if text := written(problem, format):
+            again = ok.read(io.BytesIO(text), type(problem), format=format)
+            assert again == problem
+            assert type(again.evaluate([1] * problem.n)) is int
+
+
+@pytest.mark.parametrize("format", ["json", "dimacs", "csv"])
+def test_labels_from_the_standard_library(format, tmp_path):
+    labels = [date(2020, 1, 2), datetime(2020, 1, 2, 3, tzinfo=UTC), pd.Timestamp("2021-03-04")]
+    labels += [Fraction(1, 3), Decimal("0.10"), UUID(int=5), (date.min, "a")]
+    problem = ok.MaxCut(list(pairwise(labels)))
+    assert ok.read(io.BytesIO(written(problem, format)), format=format) == problem
+    result = ok.Exhaustive().solve(problem)
+    result.save(tmp_path / "result.json")
+    assert ok.Result.load(tmp_path / "result.json").as_dict() == result.as_dict()
+    with pytest.raises(TypeError, match="microsecond"):
+        written(ok.MaxCut([(pd.Timestamp(1), "a")]), format)
