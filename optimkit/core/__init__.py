@@ -1,9 +1,10 @@
 """Problem, Solver, Result and the one run loop."""
 
 from importlib.util import find_spec
-from pathlib import Path
 
 if find_spec("optimkit.core._kernel") is None:
+    from pathlib import Path
+
     raise ImportError(
         f"optimkit was imported from the checkout {Path(__file__).parents[2]}, whose extensions "
         "are not built. Run `python -m pip install -e .` there. If optimkit is already installed, "

@@ -52,7 +52,7 @@ class CustomSolver(Solver):
 
     @abstractmethod
     def search(
-        self, problem: Any, rng: np.random.Generator, initial: Solution | None
+        self, problem: Any, rng: "np.random.Generator", initial: Solution | None
     ) -> Iterator[Any]:
         """Yield candidate solutions. Each yield is one step.
 

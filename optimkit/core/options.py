@@ -2,7 +2,6 @@
 
 import math
 import os
-import secrets
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
@@ -72,7 +71,7 @@ def count_workers(workers: Any) -> int:
 def draw_seed(rng: Any) -> int:
     """An integer that repeats the run when it is passed as ``rng``."""
     if rng is None:
-        return secrets.randbits(63)
+        return int.from_bytes(os.urandom(8)) >> 1
     if isinstance(rng, Integral):
         return check_count("rng", rng)
     try:

@@ -5,7 +5,6 @@ import os
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -140,7 +139,11 @@ class Result:
         return dict(zip(self._labels, self._values(), strict=True))
 
     def as_list(self) -> list[Hashable]:
-        """Return the labels of a tour in order, or those of the variables that are true or +1."""
+        """Return the labels of a tour in order, or those of the variables that are true or +1.
+
+        `TSP.evaluate` and ``initial`` read integers as indices. Where the cities' labels are
+        integers, give them `solution`: this list would be another tour, or none.
+        """
         if self._is_ordering:
             return [self._labels[index] for index in self._values()]
         return [label for label, value in self.as_dict().items() if value > 0]
@@ -156,7 +159,8 @@ class Result:
         Raises
         ------
         TypeError
-            If a label is not a string, a number, bytes, or a tuple or frozenset of these.
+            If a label is not a string, a real number, bytes, a date, a datetime, a UUID, or a
+            tuple or frozenset of these.
 
         Examples
         --------
@@ -218,6 +222,8 @@ class Result:
         return f"Result({', '.join(f'{name}={text}' for name, text in self._summary().items())})"
 
     def _repr_html_(self) -> str:
+        from html import escape
+
         rows = self._summary() | {"seed": str(self.seed)}
         if self.solution is not None:
             rows["solution"] = np.array2string(self.solution, threshold=20, edgeitems=6)

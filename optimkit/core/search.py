@@ -57,7 +57,7 @@ class Search:
     def __init__(
         self,
         problem: Problem,
-        rng: np.random.Generator,
+        rng: "np.random.Generator",
         limits: Limits,
         initial: Solution | None = None,
         *,

@@ -1,6 +1,5 @@
 """A table as spreadsheets and people save it: its delimiter, its cells, and its numbers."""
 
-import csv
 import io
 import re
 from collections import Counter
@@ -33,6 +32,8 @@ class Cells:
 
     @classmethod
     def read(cls, source: Source) -> "Cells":
+        import csv
+
         text = source.decoded()
         stated = re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE)
         delimiter = stated[1] if stated else _find_delimiter(text)
@@ -130,6 +131,8 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+    import csv
+
     if delimiter == " ":
         text = re.sub(r"(?m)^ +", "", text.replace("\t", " ").replace("\u00a0", " "))
         # Comments go here, as they would split into cells. One that names columns is a header.

@@ -8,7 +8,6 @@ import json
 import re
 from collections.abc import Hashable
 from typing import Any
-from urllib.parse import quote, unquote
 
 from optimkit.core.encoding import labels_from_json, labels_to_json
 from optimkit.io.kinds import KINDS
@@ -41,6 +40,8 @@ def note_lines(comment: str, note: dict[str, Any], *, in_table: bool = False) ->
     """The lines that hold `note`, each opened by `comment`; none if it is empty."""
     if not note:
         return ""
+    from urllib.parse import quote
+
     text = json.dumps(note, separators=(",", ":"), allow_nan=False)
     text = quote(text, safe=":[]{}" if in_table else ':[]{}",')
     # A spreadsheet pads a line with commas, so none may end one.
@@ -56,6 +57,8 @@ def read_note(source: Source) -> dict[str, Any]:
     """The checked fields of the file's note, with its ``line``; empty if there is none."""
     if b"optimkit:" not in source.text or not (matches := list(_LINE.finditer(source.text))):
         return {}
+    from urllib.parse import unquote
+
     line = source.text.count(b"\n", 0, matches[0].start()) + 1
     check_version(source, max(int(match[1]) for match in matches), line)
     try:

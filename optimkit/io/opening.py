@@ -1,14 +1,11 @@
 """From a path or an open file to its text: decompression, encodings and line ends."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import os
 import re
-import zlib
 from collections.abc import Callable
+from importlib import import_module
 from typing import IO, Any, TypeAlias
 
 from optimkit.core.errors import FormatError
@@ -22,11 +19,11 @@ FREE_EXPANSION, MAX_RATIO = 2**27, 250
 CHUNK = 2**20
 
 #: By suffix: how such a file starts, and the module that handles it.
-COMPRESSIONS: dict[str, tuple[bytes, Any]] = {
-    ".gz": (rb"\x1f\x8b", gzip),
-    ".bz2": (rb"BZh[1-9]", bz2),
-    ".xz": (rb"\xfd7zXZ\x00", lzma),
-    ".lzma": (rb"\x5d\x00\x00", lzma),
+COMPRESSIONS: dict[str, tuple[bytes, str]] = {
+    ".gz": (rb"\x1f\x8b", "gzip"),
+    ".bz2": (rb"BZh[1-9]", "bz2"),
+    ".xz": (rb"\xfd7zXZ\x00", "lzma"),
+    ".lzma": (rb"\x5d\x00\x00", "lzma"),
 }
 #: How other containers start.
 _CONTAINERS = {
@@ -81,6 +78,9 @@ def load(file: File, encoding: str | None, max_bytes: int | None) -> bytes:
 
 def _drain(stream: IO[Any], name: str, limit: Callable[[], int]) -> bytes:
     """Read `stream` to its end, unless it grows past what `limit` allows at that point."""
+    import lzma
+    import zlib
+
     text = io.BytesIO()
     try:
         while chunk := stream.read(CHUNK):
@@ -113,7 +113,7 @@ def _decompress(data: bytes, name: str, max_bytes: int | None) -> bytes:
 
     for magic, module in COMPRESSIONS.values():
         if re.match(magic, data):
-            with module.open(packed) as stream:
+            with import_module(module).open(packed) as stream:
                 data = _drain(stream, name, limit)
             break
     for magic, container in _CONTAINERS.items():

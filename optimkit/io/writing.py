@@ -1,11 +1,10 @@
 """Writing problems and tours."""
 
-import gzip
 import io
-import lzma
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from importlib import import_module
 from itertools import chain
 from typing import Any
 
@@ -39,7 +38,8 @@ def write(problem: Any, path: File, *, format: str | None = None) -> None:
     Parameters
     ----------
     problem : Problem or Graph
-        Its labels may be strings, numbers, bytes, and tuples and frozensets of these.
+        Its labels may be strings, real numbers, bytes, dates, datetimes, UUIDs, and tuples and
+        frozensets of these.
     path : path or open file
         A file that exists is replaced only once the new one is complete. A last suffix of ``.gz``,
         ``.bz2`` or ``.xz`` compresses it.
@@ -140,8 +140,9 @@ def _save(pieces: Iterable[str], path: File) -> None:
 
 
 def _compressor(file: Any, suffix: str) -> Any:
+    module = import_module(COMPRESSIONS[suffix][1])
     if suffix == ".gz":
         # With no name and no time in the header, one problem always gives the same bytes.
-        return gzip.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0)
-    options = {"format": lzma.FORMAT_ALONE} if suffix == ".lzma" else {}
-    return COMPRESSIONS[suffix][1].open(file, "wb", **options)
+        return module.GzipFile("", "wb", compresslevel=6, fileobj=file, mtime=0)
+    options = {"format": module.FORMAT_ALONE} if suffix == ".lzma" else {}
+    return module.open(file, "wb", **options)

@@ -116,7 +116,7 @@ class _Reads(Solver):
                 return
             yield
 
-    def first_states(self, made: int, n: int, rng: np.random.Generator) -> NDArray[np.uint64]:
+    def first_states(self, made: int, n: int, rng: "np.random.Generator") -> NDArray[np.uint64]:
         """The 64 states from which the reads after `made` start, a word for each variable."""
         words = rng.bit_generator.random_raw(n)
         for lane in range(LANES if self.tile else min(len(self.starts) - made, LANES)):
