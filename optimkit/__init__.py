@@ -3,7 +3,6 @@
 import importlib as _importlib
 import typing as _typing
 
-from optimkit import bounds
 from optimkit._version import __version__
 from optimkit.core.custom import CustomSolver
 from optimkit.core.errors import FormatError
@@ -40,10 +39,10 @@ from optimkit.solvers.tours.lin_kernighan import LinKernighan
 from optimkit.solvers.tours.two_opt import TwoOpt
 
 if _typing.TYPE_CHECKING:
-    from optimkit import experiments, generate, interop, plot
+    from optimkit import bounds, experiments, generate, interop, plot
 
 #: Submodules that are imported on first use, to keep ``import optimkit`` quick.
-_LAZY = ("experiments", "generate", "interop", "plot")
+_LAZY = ("bounds", "experiments", "generate", "interop", "plot")
 
 __all__ = [
     "CCLS",

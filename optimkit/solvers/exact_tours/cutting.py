@@ -22,7 +22,9 @@ POOL_DEPTH = 3000
 CUTS = 60
 
 
-def separate(relaxation: Relaxation, x: Floats, trials: int, rng: np.random.Generator) -> Task[int]:
+def separate(
+    relaxation: Relaxation, x: Floats, trials: int, rng: "np.random.Generator"
+) -> Task[int]:
     """Add cuts that `x` violates, and return how many. With no `trials`, only subtour cuts."""
     pool, size = relaxation.pool, relaxation.graph.size
     most = max(CUTS, size // 5)

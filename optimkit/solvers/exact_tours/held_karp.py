@@ -4,7 +4,6 @@ import math
 import os
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from optimkit.core.checks import check_positive
@@ -76,8 +75,8 @@ def _machine_memory() -> int:
     with suppress(AttributeError, ValueError, OSError):
         memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     for limit in CONTAINER_LIMITS:
-        with suppress(ValueError, OSError):
-            memory = min(memory, int(Path(limit).read_text()))
+        with suppress(ValueError, OSError), open(limit) as file:
+            memory = min(memory, int(file.read()))
     return memory
 
 
