@@ -15,6 +15,7 @@ SCRIPTS = (
     "clauses",
     "tours",
     "tour_proofs",
+    "paper",
     "limits",
     "reading",
     "generating",
