@@ -1,9 +1,4 @@
-"""
-The ground state of a spin glass
-================================
-
-Borealis on a 20 x 20 torus with Gaussian couplings.
-"""
+"""Borealis finds the ground state of a 20 x 20 torus with Gaussian couplings."""
 
 import numpy as np
 
