@@ -1,14 +1,7 @@
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
-
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.core.slices import Task
-from optimkit.problems.energy import Terms
-
 ENERGY_BITS: int
-LARGEST_FIELD: dict[int, int]
 
 class FieldModel:
     n: int
@@ -20,15 +13,3 @@ class FieldModel:
     entries: int
     def sample_weights(self, count: int) -> NDArray[np.float64]: ...
     def field_spread(self, count: int) -> float: ...
-
-def lay_out(
-    n: int,
-    soft: Sequence[tuple[Terms, Fraction | float]],
-    hard: Sequence[tuple[Terms, Fraction | float]],
-    width: int,
-    symmetric: bool,
-) -> Task[FieldModel]: ...
-def chunks(starts: NDArray[np.int64]) -> Iterator[tuple[int, int]]: ...
-def add_magnitudes(
-    terms: Terms, first: int, last: int, unit: float, spans: NDArray[np.float64]
-) -> None: ...

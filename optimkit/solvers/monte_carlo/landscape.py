@@ -13,7 +13,8 @@ from optimkit.core.problem import Objective
 from optimkit.core.slices import Task, complete
 from optimkit.problems.boolean import BooleanProblem
 from optimkit.problems.energy import EnergyModel
-from optimkit.solvers.monte_carlo._fields import ENERGY_BITS, FieldModel, lay_out
+from optimkit.solvers.monte_carlo._fields import ENERGY_BITS, FieldModel
+from optimkit.solvers.monte_carlo._layout import lay_out
 from optimkit.solvers.monte_carlo._percolation import Percolation
 from optimkit.solvers.monte_carlo.units import (
     SAMPLE,

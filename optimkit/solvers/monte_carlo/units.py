@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 
 from optimkit.core.slices import Task
 from optimkit.problems.energy import EnergyModel, Terms
-from optimkit.solvers.monte_carlo._fields import ENERGY_BITS, LARGEST_FIELD, add_magnitudes, chunks
+from optimkit.solvers.monte_carlo._fields import ENERGY_BITS
+from optimkit.solvers.monte_carlo._layout import LARGEST_FIELD, add_magnitudes, chunks
 
 #: A Fraction for integer weights, which it divides exactly.
 Unit: TypeAlias = Fraction | float
