@@ -155,16 +155,18 @@ def small_solve(seed: int) -> float:
     return perf_counter() - started
 
 
+def worker_gain(solver: ok.Solver, problem: ok.Problem, seconds: float) -> float:
+    one, two = (solver.solve(problem, time_limit=seconds, rng=0, workers=n) for n in (1, 2))
+    return two.stats["updates"] / one.stats["updates"]
+
+
 def scale(quick: bool) -> None:
     def rows() -> Iterator[list[str]]:
         problem = instances("gset/G22")[0].read()
         for solver in ok.Borealis(), ok.SimulatedAnnealing():
-            one, two = (
-                solver.solve(problem, time_limit=0.5 if quick else 3, rng=0, workers=workers)
-                for workers in (1, 2)
-            )
-            ratio = two.stats["updates"] / one.stats["updates"]
-            yield [f"Updates of two workers over one, {type(solver).__name__}, G22", f"{ratio:.2f}"]
+            ratio = median(worker_gain(solver, problem, 0.3 if quick else 1.5) for _ in range(5))
+            name = f"Updates of two workers over one, {type(solver).__name__} on G22, median of 5"
+            yield [name, f"{ratio:.2f}"]
         n = 100_000 if quick else 1_000_000
         peak = in_child(f"large_model_peak({n})")[0]
         yield [
