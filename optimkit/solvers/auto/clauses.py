@@ -16,15 +16,15 @@ from optimkit.core.slices import TICK, Task
 from optimkit.core.solver import Solver
 from optimkit.problems.satisfiability import ClauseProblem, NAEMaxSAT, XORMaxSAT
 from optimkit.solvers.auto.boolean import QUICK_TO_ENUMERATE, _BooleanStrategy
-from optimkit.solvers.auto.portfolio import Member, Portfolio
+from optimkit.solvers.auto.portfolio import BONUS, Member, Portfolio
 from optimkit.solvers.auto.race import TURN_WORK
 from optimkit.solvers.clause_exact.cdcl import CDCL
 from optimkit.solvers.clause_exact.core_guided import CoreGuided
 from optimkit.solvers.clause_form.formula import Formula
 from optimkit.solvers.clause_form.incumbent import Incumbent
 from optimkit.solvers.clause_form.simplify import simplified
-from optimkit.solvers.clause_search.cooling import _CoolingNovelty
 from optimkit.solvers.clause_search.focused import NoveltyPlusPlus, ProbSAT
+from optimkit.solvers.clause_search.surveys import NEARLY_SATISFIED, _SurveyPropagation
 from optimkit.solvers.clause_search.weighting import ClauseWeighting
 from optimkit.solvers.exhaustive.exhaustive import Exhaustive
 from optimkit.solvers.monte_carlo.annealing import SimulatedAnnealing
@@ -36,12 +36,10 @@ ENUMERABLE = 36
 SMALL = 400
 #: Beyond this, replicas cannot cross a ladder of temperatures in seconds.
 TEMPERABLE = 3000
-#: Focused walks only compete where less than this share of the weight is violated.
-NEARLY_SATISFIED = 0.006
-#: Below this share they win on a large random formula, though annealing leads at first.
+#: With less than this share of the weight violated, focused walks beat annealing in the end.
 ALL_BUT_SATISFIED = 0.0015
-#: They cannot with fewer flips a variable than this.
-LEAST_FLIPS = 40
+#: In fewer steps, surveys do not settle, and annealing does better.
+SURVEY_STEPS = 400
 #: How good a try of clause weighting will be shows early, so many short ones beat a long one.
 WEIGHTING_FLIPS = 300_000
 #: The literals of all the workers' formulas together, beyond which further workers sit out.
@@ -86,8 +84,8 @@ class _Plan:
         #: Whether nearly all clauses are of one length and one kind, as in a random formula.
         self.uniform = table.longest - formula.mean_length < 0.05 and self.has_hard != self.has_soft
         self.step_seconds = 1e-6 + 1.5e-9 * len(table.literals)
-        #: Filled by the portfolio.
-        self.rates: dict[type, float] = {}
+        #: The flips of a walk in one step.
+        self.flips = self.step_seconds / (60e-9 + 6e-9 * formula.mean_degree)
         #: The simplified problem, for the solvers of energy models.
         self.reduced: dict[str, Any] = {
             "problem": reduction.problem,
@@ -107,7 +105,9 @@ class _Plan:
             return
         sweepers, others = self._sweepers(), self._clause_solvers()
         members = sweepers + others if self.uniform or self.n <= SMALL else others + sweepers
-        portfolio = Portfolio(search, members, self.step_seconds, self.rates)
+        if self.uniform and self.n > SMALL:
+            members.insert(len(sweepers), self._surveyor())
+        portfolio = Portfolio(search, members, self.step_seconds)
         most = search.limits.effort * OWN_SECONDS / self.step_seconds
         least = search.limits.effort * OWN_STEPS * self.n
         yield from portfolio.run(
@@ -143,19 +143,15 @@ class _Plan:
         return members
 
     def _clause_solvers(self) -> list[Member]:
-        formula, search = self.formula, self.search
+        formula, search, flips = self.formula, self.search, self.flips
         prepare = partial(simplified, search.problem)
-        flips = self.step_seconds / (60e-9 + 6e-9 * formula.mean_degree)
         conflicts = 1 / (1 + 10e-6 / self.step_seconds)
         short = formula.mean_length < 3.5
         weighting = ClauseWeighting(max_flips=max(5 * self.n, WEIGHTING_FLIPS))
         smoothed = ClauseWeighting(soft_rule="violated", smoothing=0.01, hard_step=1)
         start = {"initial": search.initial}
-        focused = Member(NoveltyPlusPlus() if short else ProbSAT(), prepare, self._focused, flips)
-        if short and self.n > TEMPERABLE and not self.has_hard:
-            focused.solver, focused.planned = _CoolingNovelty(), True
         members = [
-            focused,
+            Member(NoveltyPlusPlus() if short else ProbSAT(), prepare, self._focused, flips),
             Member(weighting, prepare, self._weighting, flips / 3, follows=self.n > SMALL),
             Member(smoothed, prepare, lambda: self._weighting() / 3, flips / 3, start),
         ]
@@ -164,8 +160,21 @@ class _Plan:
             members.append(Member(CoreGuided(), prepare, self._cores, conflicts))
         return members
 
+    def _surveyor(self) -> Member:
+        prepare = partial(simplified, self.search.problem)
+        member = Member(_SurveyPropagation(), prepare, self._surveying, self.flips, planned=True)
+        member.next_plan = SURVEY_STEPS
+        if self.n > TEMPERABLE:  # It is the favourite until it fails.
+            member.bonus = 2 * BONUS
+        return member
+
     def _sweeping(self) -> float:
         return 2 if self.uniform or self.n <= SMALL else 0.5
+
+    def _surveying(self) -> float:
+        if self.search.time_left() < SURVEY_STEPS * self.step_seconds:
+            return 0
+        return 3 if self.n > TEMPERABLE else 1
 
     def _weighting(self) -> float:
         if not self.uniform:
@@ -182,10 +191,7 @@ class _Plan:
             return 0
         if not self.uniform:
             return 0.5
-        if (
-            self.rates.get(_CoolingNovelty, math.inf) * self.search.time_left()
-            < LEAST_FLIPS * self.n
-        ):
+        if self.n > TEMPERABLE:  # The surveys end with a walk of their own, from a better start.
             return 0
         return 40 if violated < ALL_BUT_SATISFIED and self.n > SMALL else 4
 

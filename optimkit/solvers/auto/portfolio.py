@@ -15,9 +15,6 @@ from optimkit.core.solver import Solver
 TURN_SHARE, SHORTEST_TURN = 1 / 24, 50
 #: The steps of a member's first planned run, and the factor by which each next one is longer.
 FIRST_PLAN, PLAN_GROWTH = 150, 4
-#: A member with this share of the claims, though not in the lead, wins only by a long run. So it
-#: stakes the rest of the time on one sooner.
-DOMINANT = 0.75
 #: What improving the solution adds to a member's share. It halves with each turn that does not,
 #: but not below HOLDER_BONUS while the best solution is the member's own.
 BONUS, HOLDER_BONUS = 8.0, 3.0
@@ -56,14 +53,10 @@ class Member:
 class Portfolio:
     """Time is counted in steps of `step_seconds`, by the clock only if the search allows that."""
 
-    def __init__(
-        self, search: Search, members: list[Member], step_seconds: float, rates: dict[type, float]
-    ) -> None:
+    def __init__(self, search: Search, members: list[Member], step_seconds: float) -> None:
         self.search = search
         self.members = members
         self.step_seconds = step_seconds
-        #: By solver class: its steps a second in its last planned run, if the clock may be used.
-        self.rates = rates
         #: The step at which the solution last improved, and the member that did it.
         self.improved_at = 0
         self.holder: Member | None = None
@@ -93,11 +86,8 @@ class Portfolio:
         if member.planned:
             steps = member.next_plan
             member.next_plan *= PLAN_GROWTH
-            challenger = self.holder not in (None, member)
             if share < 0.5:
                 steps = min(steps, max(share * left, FIRST_PLAN))
-            elif challenger and share > DOMINANT and left < (PLAN_GROWTH + 1) ** 2 * steps:
-                steps = 0.99 * left
             elif left < (PLAN_GROWTH + 1) * steps:  # There is no room for a longer run after it.
                 steps = share * left
         return int(max(min(steps, left), 1))
@@ -112,9 +102,6 @@ class Portfolio:
             else:
                 seconds = math.inf if member.planned else steps * self.step_seconds
                 yield from nested.run(seconds=seconds)
-                if member.planned:
-                    rate = nested.search.steps / (perf_counter() - started)
-                    self.rates[type(member.solver)] = rate
         finally:
             if not search.limits.reproducible:
                 search.steps += math.ceil((perf_counter() - started) / self.step_seconds)

@@ -101,8 +101,8 @@ class Novelty(_LocalSearch):
 class NoveltyPlusPlus(_LocalSearch):
     """Novelty++: `Novelty`, which now and then flips the clause's least recently flipped variable.
 
-    It is the best choice here for large formulas that are satisfiable or nearly so. Hard clauses,
-    steps and the stopping rule are as in `WalkSAT`.
+    It is the best of these walks for large formulas that are satisfiable or nearly so. Hard
+    clauses, steps and the stopping rule are as in `WalkSAT`.
 
     Parameters
     ----------
