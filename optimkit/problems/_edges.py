@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit.problems._columns import frame_edge_columns
+from optimkit.problems._frames import stacked_as_dict
 from optimkit.problems._labels import index_names
 from optimkit.problems._networkx import (
     check_holds_edges,
@@ -66,6 +67,7 @@ def read_edges(edges: Any, n: int | None, labels: Any, *, weighted: bool = True)
     Unless the edges are to be `weighted`, their weights need not be numbers.
     """
     check_holds_edges(edges)
+    edges = stacked_as_dict("edges", edges)
     if is_edge_view(edges):
         check_undirected(edges)
         ends, weights = _read_rows(weighted_edges(edges))

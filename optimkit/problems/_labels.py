@@ -1,14 +1,15 @@
 """Turning the user's names for variables and vertices into indices."""
 
-from collections.abc import Hashable, Mapping, Sequence, Set
+import sys
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from contextlib import suppress
+from numbers import Number
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optimkit.core.checks import check_count
-from optimkit.problems._numbers import is_collection
 
 Labels: TypeAlias = Sequence[Hashable]
 
@@ -28,7 +29,7 @@ def as_labels(labels: Any, n: int | None = None) -> Labels:
     """Return distinct `labels` as a tuple, or as a range if they count up. None is ``range(n)``."""
     if labels is None:
         return range(check_size(n))
-    if not is_collection(labels):
+    if not isinstance(labels, Iterable):
         raise TypeError(f"labels must be a sequence, not {type(labels).__name__}")
     if not isinstance(labels, range) or labels.step != 1:
         labels = sorted_labels(labels) if isinstance(labels, Set) else _distinct(labels)
@@ -64,7 +65,19 @@ def _distinct(names: Any) -> Labels:
         if label in seen:
             raise ValueError(f"labels must be distinct, but {label!r} is repeated")
         seen.add(label)
+    if (pandas := sys.modules.get("pandas")) and (pandas.NA in seen or pandas.NaT in seen):
+        raise ValueError("a label must not be missing (NA or NaT)")
     return labels
+
+
+def stated_order(names: Labels, labels: Labels) -> NDArray[np.int32] | None:
+    """Where each of `labels` stands among `names`, if they are those names in another order.
+
+    Any other `labels` are new names, which go by position.
+    """
+    if labels == names or len(labels) != len(names) or set(labels) != set(names):
+        return None
+    return look_up("label", labels, names)
 
 
 def index_names(
@@ -73,12 +86,12 @@ def index_names(
     """Return the index of each of `names`, a list or flat array, and the label of each index.
 
     Integers from 0 up are indices already, unless they are so sparse that they can only be
-    identifiers. `what` is the word for one name in errors.
+    identifiers, or some of `labels` are numbers. `what` is the word for one name in errors.
     """
     integers = _as_whole_numbers(names)
     if labels is not None:
         labels = as_labels(labels, n)
-        if integers is None or any(isinstance(label, int) for label in labels):
+        if integers is None or any(isinstance(label, Number) for label in labels):
             return look_up(what, names, labels), labels
         return as_indices(what, integers, len(labels)), labels
     if integers is None:

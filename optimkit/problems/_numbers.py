@@ -38,7 +38,12 @@ def as_array(name: str, values: Any) -> NDArray[Any]:
     if is_instance(values, "numpy.ma", "MaskedArray") and np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries")
     if hasattr(values, "__array__"):
-        return np.asarray(values)
+        array = np.asarray(values)
+        # Columns of signed and of unsigned 64-bit integers would meet as floats.
+        is_frame = array.dtype.kind == "f" and is_instance(values, "pandas", "DataFrame")
+        if is_frame and all(dtype.kind in "iu" for dtype in values.dtypes):
+            return values.astype(object).to_numpy()
+        return array
     if not is_collection(values) or isinstance(values, Set | Mapping):
         raise TypeError(f"{name} must be a sequence or an array, not {type(values).__name__}")
     items = list(values)

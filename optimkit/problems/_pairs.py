@@ -6,7 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.problems._labels import Labels, as_indices, as_labels, look_up, sorted_labels
+from optimkit.problems._frames import aligned_frame
+from optimkit.problems._labels import (
+    Labels,
+    as_indices,
+    as_labels,
+    look_up,
+    sorted_labels,
+    stated_order,
+)
 from optimkit.problems._networkx import check_undirected, weighted_edges
 from optimkit.problems._numbers import as_edge_weights, as_numbers, chunks, is_instance, run_starts
 
@@ -27,8 +35,12 @@ def is_sparse(value: Any) -> bool:
 
 def matrix_entries(name: str, matrix: Any, labels: Any = None) -> Entries:
     """Read a square matrix: dense, sparse, or a DataFrame whose index and columns are labels."""
-    if is_instance(matrix, "pandas", "DataFrame") and labels is None:
-        matrix, labels = _aligned_frame(name, matrix)
+    names = None
+    if is_instance(matrix, "pandas", "DataFrame"):
+        is_indexed = set(matrix.index) == set(matrix.columns)
+        matrix, names = aligned_frame(name, matrix)
+        if labels is None and names is not None:
+            labels = sorted_labels(as_labels(names)) if is_indexed else names
     if not is_sparse(matrix):
         matrix = as_numbers(name, matrix)
         if matrix.shape == (0,):
@@ -37,6 +49,7 @@ def matrix_entries(name: str, matrix: Any, labels: Any = None) -> Entries:
         raise ValueError(f"{name} must be a square matrix, not of shape {matrix.shape}")
     labels = as_labels(labels, matrix.shape[0])
     if isinstance(matrix, np.ndarray):
+        matrix = in_stated_order(matrix, names, labels)
         rows, cols = np.nonzero(matrix)
         return Entries(labels, rows, cols, matrix[rows, cols])
     stored = matrix.tocoo()
@@ -45,16 +58,10 @@ def matrix_entries(name: str, matrix: Any, labels: Any = None) -> Entries:
     return Entries(labels, stored.row[kept], stored.col[kept], values[kept])
 
 
-def _aligned_frame(name: str, frame: Any) -> tuple[Any, Labels | None]:
-    rows, columns = list(frame.index), list(frame.columns)
-    if len(rows) != len(columns):
-        return frame, None
-    if set(rows) == set(columns):
-        labels = sorted_labels(as_labels(rows))
-        return frame.loc[list(labels), list(labels)], labels
-    if rows != list(range(len(rows))):
-        raise ValueError(f"the index and the columns of {name} must have the same labels")
-    return frame, as_labels(columns)
+def in_stated_order(matrix: NDArray[Any], names: Labels | None, labels: Labels) -> NDArray[Any]:
+    """A square matrix whose rows have `names`, reordered if `labels` lists those very names."""
+    order = None if names is None else stated_order(names, labels)
+    return matrix if order is None else matrix[np.ix_(order, order)]
 
 
 def networkx_entries(graph: Any, labels: Any = None, *, weighted: bool = True) -> Entries:

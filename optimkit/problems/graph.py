@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from optimkit.core.frozen import Frozen
 from optimkit.problems._edges import check_is_no_matrix, edges_of_adjacency, read_edges
-from optimkit.problems._labels import Labels, as_labels, check_size
+from optimkit.problems._labels import Labels, as_labels, check_size, stated_order
 from optimkit.problems._numbers import as_vector, is_instance, run_starts
 from optimkit.problems._pairs import (
     Entries,
@@ -94,7 +94,8 @@ class Graph(Frozen):
         matrix : array_like, sparse array or DataFrame
             The edge weights: symmetric, or with each edge on one side of the diagonal only.
         labels : sequence, optional
-            The name of each row. By default its number, or its label in a DataFrame.
+            The name of each row. By default its number, or its label in a DataFrame. A DataFrame's
+            own labels state their order.
 
         Returns
         -------
@@ -134,6 +135,13 @@ class Graph(Frozen):
         keys, weights = sort_pairs(len(labels), u, v, weights)
         self._set(n=len(labels), labels=labels, edges=unpack_pairs(keys), weights=weights)
 
+    def _entries(self, labels: Any) -> Entries:
+        """The edges under `labels`, if given: the same vertices in another order, or new names."""
+        labels = self.labels if labels is None else as_labels(labels, self.n)
+        order = stated_order(self.labels, labels)
+        ends = self.edges if order is None else np.argsort(order)[self.edges]
+        return Entries(labels, ends[:, 0], ends[:, 1], self.weights)
+
     def _first_copies(self, part: slice) -> NDArray[np.int32]:
         """The edges in `part` that do not repeat an earlier one."""
         edges = self.edges[part]
@@ -149,8 +157,7 @@ class Graph(Frozen):
 
 def _read_graph(edges: Any, n: int | None, labels: Any, *, weighted: bool = True) -> Entries:
     if isinstance(edges, Graph):
-        names = edges.labels if labels is None else as_labels(labels, edges.n)
-        entries = Entries(names, edges.edges[:, 0], edges.edges[:, 1], edges.weights)
+        entries = edges._entries(labels)
     elif is_sparse(edges):
         entries = edges_of_adjacency(matrix_entries("the adjacency matrix", edges, labels))
     elif is_instance(edges, "networkx", "Graph"):

@@ -297,8 +297,7 @@ def _read_entries(
         ends = [end for entry in matrix for end in entry[:2]]
         return _read_listed(name, ends, [entry[2] for entry in matrix], others, n, labels)
     if isinstance(matrix, Graph):
-        names = matrix.labels if labels is None else as_labels(labels, matrix.n)
-        entries = Entries(names, matrix.edges[:, 0], matrix.edges[:, 1], matrix.weights)
+        entries = matrix._entries(labels)
     elif is_instance(matrix, "networkx", "Graph"):
         entries = networkx_entries(matrix, labels)
     else:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable, Mapping, Set
 from numbers import Real
 from typing import Any, Self
 
@@ -11,13 +11,7 @@ from numpy.typing import NDArray
 
 from optimkit.core.checks import check_flag
 from optimkit.core.problem import Objective, Problem, Solution
-from optimkit.problems.tsp_input import (
-    are_exact_integers,
-    order_by_labels,
-    read_labels,
-    read_matrix,
-    read_points,
-)
+from optimkit.problems.tsp_input import are_exact_integers, read_matrix, read_points
 from optimkit.problems.tsp_metrics import METRICS, metric_name
 
 
@@ -100,9 +94,7 @@ class TSP(Problem):
         end: Hashable | None = None,
         fixed_edges: Iterable[Any] | None = None,
     ) -> None:
-        table, names = read_matrix(matrix)
-        labels = read_labels(names if labels is None else labels, len(table))
-        table = order_by_labels(table, names, labels)
+        table, labels = read_matrix(matrix, labels)
         self._set(
             n=len(table),
             labels=labels,
@@ -131,8 +123,9 @@ class TSP(Problem):
         Parameters
         ----------
         points : array_like, DataFrame or dict
-            A row of coordinates a city, or ``{label: coordinates}``. A DataFrame's columns go by
-            their names if these are x, y and z, or latitude and longitude.
+            A row of coordinates a city, or ``{label: coordinates}``, whose labels are sorted if
+            they can be. A DataFrame's columns go by their names if these are x, y and z, or
+            latitude and longitude.
         metric : str, default "euclidean"
             ``"euclidean"``, ``"manhattan"`` or ``"maximum"`` (``"chebyshev"``), in any dimension
             and never rounded; ``"great-circle"``, in kilometres between (latitude, longitude) in
@@ -150,11 +143,11 @@ class TSP(Problem):
         8.0
         """
         metric = metric_name(metric)
-        table, names = read_points(points, metric)
+        table, labels = read_points(points, metric, labels)
         problem = cls.__new__(cls)
         problem._set(
             n=len(table),
-            labels=read_labels(names if labels is None else labels, len(table)),
+            labels=labels,
             matrix=None,
             points=table,
             metric=metric,
@@ -248,7 +241,7 @@ class TSP(Problem):
 
     def _as_solution(self, solution: Any, name: str = "solution") -> Solution:
         if not isinstance(solution, np.ndarray) or solution.dtype.kind not in "iu":
-            if not isinstance(solution, Iterable):
+            if not isinstance(solution, Iterable) or isinstance(solution, Set | Mapping):
                 raise TypeError(f"{name} must be a sequence of cities, not {solution!r}")
             cities = list(solution)
             if not all(isinstance(city, Real) and city % 1 == 0 for city in cities):

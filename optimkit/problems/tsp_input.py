@@ -1,7 +1,6 @@
 """Turning what users give `TSP` into checked arrays."""
 
-import contextlib
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, TypeAlias
@@ -17,11 +16,13 @@ from optimkit.problems._distances import (
     network_arcs,
     with_clear_direction,
 )
+from optimkit.problems._frames import aligned_frame, own_names, stacked_as_dict
+from optimkit.problems._labels import Labels, as_labels, sorted_labels, stated_order
 from optimkit.problems._networkx import check_holds_edges, is_edge_view
-from optimkit.problems._numbers import is_instance
-from optimkit.problems._pairs import is_sparse
+from optimkit.problems._numbers import as_array, is_instance
+from optimkit.problems._pairs import in_stated_order, is_sparse
 from optimkit.problems._triples import Triples, triples_or_matrix
-from optimkit.problems.tsp_metrics import METRICS
+from optimkit.problems.tsp_metrics import GEOGRAPHIC, METRICS
 
 #: The names that came with a table, if any did.
 Names: TypeAlias = list[Hashable] | None
@@ -30,8 +31,8 @@ Names: TypeAlias = list[Hashable] | None
 EXACT_FLOATS = 2**53
 
 
-def read_matrix(given: Any) -> tuple[NDArray[Any], Names]:
-    """A new square int64 or float64 matrix with a zero diagonal, and its cities' names."""
+def read_matrix(given: Any, labels: Any) -> tuple[NDArray[Any], Labels]:
+    """A new square int64 or float64 matrix with a zero diagonal, and its cities' labels."""
     table, names = _as_table(given)
     matrix = _numbers(table, "the distance matrix", ignore_diagonal=True)
     if matrix.shape == (0,):
@@ -52,7 +53,8 @@ def read_matrix(given: Any) -> tuple[NDArray[Any], Names]:
         longest = np.abs(matrix).max(axis=1, initial=0, where=matrix < np.inf)
         if sum(longest.tolist()) == np.inf:
             raise ValueError("the length of a tour would overflow a float; a missing edge is inf")
-    return matrix, names
+    labels = as_labels(names if labels is None else labels, len(matrix))
+    return in_stated_order(matrix, names, labels), labels
 
 
 def are_exact_integers(floats: NDArray[Any]) -> NDArray[np.bool_]:
@@ -60,16 +62,25 @@ def are_exact_integers(floats: NDArray[Any]) -> NDArray[np.bool_]:
     return (floats == np.rint(floats)) & (np.abs(floats) <= EXACT_FLOATS)
 
 
-def read_points(given: Any, metric: str) -> tuple[NDArray[Any], Names]:
-    """A new array with a row a city, and their names. Only exact integer metrics keep int64."""
+def read_points(given: Any, metric: str, labels: Any) -> tuple[NDArray[Any], Labels]:
+    """A new array with a row a city, and their labels."""
     names: Names = None
     if isinstance(given, Mapping):
+        if labels is None:
+            labels = sorted_labels(given)
         given, names = list(given.values()), list(given)
     elif is_instance(given, "pandas", "DataFrame"):
         given, names = _frame_points(given, metric)
-    elif hasattr(given, "to_numpy"):
-        given, names = given.to_numpy(), _index_names(given)
-    points = _numbers(given, "points")
+    elif is_instance(given, "pandas", "Series"):
+        given, names = given.tolist(), own_names(given.index)
+    points = _checked_points(_numbers(given, "points"), metric)
+    labels = as_labels(names if labels is None else labels, len(points))
+    order = None if names is None else stated_order(names, labels)
+    return (points if order is None else points[order]), labels
+
+
+def _checked_points(points: NDArray[Any], metric: str) -> NDArray[Any]:
+    """`points` with a row a city, if they suit `metric`. Only exact integer metrics keep int64."""
     dimension = METRICS[metric].dimension
     if points.ndim == 1:
         points = points.reshape(-1, 1 if len(points) else dimension or 2)
@@ -91,52 +102,27 @@ def read_points(given: Any, metric: str) -> tuple[NDArray[Any], Names]:
     exact = whole or METRICS[metric].rounded
     if (exact and reach > EXACT_FLOATS) or (points.dtype.kind == "i" and largest > EXACT_FLOATS):
         raise ValueError(f"coordinates as large as {largest} cannot give exact distances")
-    return (points if whole else points.astype(np.float64, copy=False)), names
-
-
-def read_labels(labels: Iterable[Hashable] | None, n: int) -> Sequence[Hashable]:
-    """One distinct label a city; by default their numbers."""
-    if labels is None:
-        return range(n)
-    names = tuple(label.item() if isinstance(label, np.generic) else label for label in labels)
-    if len(names) != n:
-        raise ValueError(f"there are {len(names)} labels for {n} cities")
-    seen: set[Hashable] = set()
-    for name in names:
-        if name in seen:
-            raise ValueError(f"the label {name!r} is given to two cities")
-        seen.add(name)
-    return range(n) if names == tuple(range(n)) else names
-
-
-def order_by_labels(matrix: NDArray[Any], names: Names, labels: Sequence[Hashable]) -> NDArray[Any]:
-    """Reorder a matrix if `labels` lists the very `names` that it came with, in another order."""
-    if names in (None, list(labels), list(range(len(matrix)))):
-        return matrix
-    index = {name: at for at, name in enumerate(names or ())}
-    if index.keys() != set(labels):
-        return matrix
-    order = [index[label] for label in labels]
-    return matrix[np.ix_(order, order)]
+    return points if whole else points.astype(np.float64, copy=False)
 
 
 def _frame_points(frame: Any, metric: str) -> tuple[Any, Names]:
     """The coordinates and names in a DataFrame, by its headings where they are known ones."""
-    roles, names = list(map(role_of, frame.columns)), _index_names(frame)
-    on_sphere = metric in ("great-circle", "GEO", "GEOM")
+    roles, names = list(map(role_of, frame.columns)), own_names(frame.index)
+    on_sphere = metric in GEOGRAPHIC
     # Which of x and y is the latitude, their names do not say.
     columns = coordinate_columns([None if on_sphere and r in ("x", "y") else r for r in roles])
     if not columns:
-        return frame.to_numpy(), names
+        return frame, names
     named = [roles.index(role) for role in ("name", "id") if role in roles]
     if named and (names is None or roles[named[0]] == "name"):
         names = frame.iloc[:, named[0]].tolist()
-    return frame.iloc[:, columns].to_numpy(), names
+    return frame.iloc[:, columns], names
 
 
 def _as_table(given: Any) -> tuple[Any, Names]:
     """Rows of distances from any of the forms that `TSP` takes."""
     check_holds_edges(given)
+    given = stacked_as_dict("the distances", given)
     if hasattr(given, "is_directed"):
         return _from_arcs(network_arcs(given), given.nodes)
     if is_edge_view(given):
@@ -148,36 +134,31 @@ def _as_table(given: Any) -> tuple[Any, Names]:
     given = triples_or_matrix("the list of distances", given)
     if isinstance(given, Triples):
         return _from_arcs(with_clear_direction(given))
-    if hasattr(given, "columns"):
-        names = _index_names(given)
-        if names is None:
-            return given.to_numpy(), list(given.columns)
-        if set(names) == set(given.columns) and len(set(names)) == len(names):
-            given = given[names]
-        return given.to_numpy(), names
+    if is_instance(given, "pandas", "DataFrame"):
+        return aligned_frame("the distance matrix", given)
     if is_instance(given, "numpy.ma", "MaskedArray"):
         return np.where(np.ma.getmaskarray(given), np.inf, given.data.astype(object)), None
     return given, None
 
 
 def _from_sparse(given: Any) -> NDArray[Any]:
-    table = given.toarray()
-    if table.ndim != 2 or table.shape[0] != table.shape[1]:
-        return table
-    is_stored = np.zeros(table.shape, np.bool_)
-    is_stored[given.tocoo().coords] = True
+    if given.ndim != 2 or given.shape[0] != given.shape[1]:
+        return given.toarray()
+    stored = given.tocoo()
+    # Repeated entries add up, which in their own type could overflow.
+    table = np.zeros(given.shape, object)
+    np.add.at(table, stored.coords, stored.data.astype(object))
+    is_stored = np.zeros(given.shape, np.bool_)
+    is_stored[stored.coords] = True
     np.fill_diagonal(is_stored, False)
     if is_stored.any() and not (is_stored & is_stored.T).any():
         raise ValueError(f"{ONE_OR_TWO_WAY}; A + A.T makes a sparse matrix two-way")
     np.fill_diagonal(is_stored, True)
-    return np.where(is_stored, table.astype(object), np.inf)
+    return np.where(is_stored, table, np.inf)
 
 
 def _from_arcs(arcs: Arcs, cities: Iterable[Any] = ()) -> tuple[Any, Names]:
-    names = list(dict.fromkeys([*cities, *(city for arc in arcs for city in arc[:2])]))
-    if len({type(name) for name in names}) == 1:
-        with contextlib.suppress(TypeError):
-            names = sorted(names)
+    names = list(sorted_labels([*cities, *(city for arc in arcs for city in arc[:2])]))
     index = {name: i for i, name in enumerate(names)}
     table = np.full((len(names), len(names)), np.inf, dtype=object)
     np.fill_diagonal(table, 0)
@@ -196,11 +177,6 @@ def _ignored(entry: Any) -> Any:
     return 0 if isinstance(entry, Real | Decimal) and entry == entry else entry
 
 
-def _index_names(frame: Any) -> Names:
-    names = list(frame.index)
-    return None if names == list(range(len(names))) else names
-
-
 def _numbers(given: Any, name: str, *, ignore_diagonal: bool = False) -> NDArray[Any]:
     """A new C-ordered int64 or float64 array that holds exactly what was given."""
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
@@ -208,10 +184,12 @@ def _numbers(given: Any, name: str, *, ignore_diagonal: bool = False) -> NDArray
     listed = not hasattr(given, "__array__")
     if listed:
         given = [list(row) if isinstance(row, Iterator) else row for row in given]
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        raise ValueError(f"the rows of {name} differ in length") from None
+        try:
+            array = np.asarray(given)
+        except ValueError:
+            raise ValueError(f"the rows of {name} differ in length") from None
+    else:
+        array = as_array(name, given)
     if array.size == 0:
         return np.zeros(array.shape, np.int64)
     if listed and array.dtype.kind == "f":

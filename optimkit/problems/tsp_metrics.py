@@ -11,6 +11,8 @@ Floats: TypeAlias = NDArray[np.float64]
 
 #: The Earth's mean radius in kilometres.
 EARTH_RADIUS = 6371.0088
+#: The metrics whose points are (latitude, longitude).
+GEOGRAPHIC = ("great-circle", "GEO", "GEOM")
 
 
 @dataclass(frozen=True)

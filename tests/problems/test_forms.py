@@ -110,7 +110,8 @@ def test_frames_and_files_share_headings(headings):
 
 def test_points_go_by_their_headings():
     frame = pd.DataFrame({"lon": [2.35, 13.4], "city": ["Paris", "Berlin"], "lat": [48.86, 52.52]})
-    expected = ok.TSP.from_points({"Paris": (48.86, 2.35), "Berlin": (52.52, 13.4)}, "great-circle")
+    places = {"Paris": (48.86, 2.35), "Berlin": (52.52, 13.4)}
+    expected = ok.TSP.from_points(places, "great-circle", labels=list(places))
     assert ok.TSP.from_points(frame, "great-circle") == expected
 
 

@@ -24,6 +24,10 @@ MATRIX = [[0, 10, 15, 20], [10, 0, 35, 25], [15, 35, 0, 30], [20, 25, 30, 0]]
         lambda m: {(i, j): m[i][j] for i in range(4) for j in range(4) if i != j},
         lambda m: nx.from_numpy_array(np.array(m)),
         pd.DataFrame,
+        lambda m: pd.DataFrame(m)[[2, 0, 3, 1]],
+        lambda m: pd.DataFrame(m)[[2, 0, 3, 1]].rename(columns=str),
+        lambda m: pd.DataFrame(m).astype({0: "u8"}),
+        lambda m: pd.DataFrame(m).stack(),
         sparse.csr_array,
     ],
 )
@@ -91,8 +95,10 @@ def test_great_circle():
         ([[0, 2**64], [1, 0]], {}, "exact"),
         ([[0, 2**60 + 1], [math.inf, 0]], {}, "exact"),
         ({(0, 1): 1, (1, 2): 1, (2, 0): 1}, {}, "one-way or two-way"),
-        (MATRIX, {"labels": "abc"}, "3 labels for 4"),
-        (MATRIX, {"labels": "abca"}, "two cities"),
+        (MATRIX, {"labels": "abc"}, "length 4, not 3"),
+        (MATRIX, {"labels": "abca"}, "'a' is repeated"),
+        (MATRIX, {"labels": [1, 2, 3, math.nan]}, "None or NaN"),
+        (pd.DataFrame(MATRIX, list("abcd"), list("badx")), {}, "same labels"),
         (MATRIX, {"start": 4}, "start names 4"),
         (MATRIX, {"end": 1}, "closed=False"),
         (MATRIX, {"start": 1, "end": 1, "closed": False}, "closed=True"),
@@ -110,6 +116,7 @@ def test_bad_matrices(matrix, options, message):
     ("points", "metric", "message"),
     [
         ([(0, math.inf)], "euclidean", "infinity"),
+        (np.ma.masked_equal([(0, 1)], 1), "euclidean", "masked"),
         ([(0, 0)], "cosine", "metric must be"),
         ([(0, 0, 0)], "great-circle", "takes 2"),
         ([(120, 0)], "great-circle", "latitude"),
@@ -119,3 +126,31 @@ def test_bad_matrices(matrix, options, message):
 def test_bad_points(points, metric, message):
     with pytest.raises(ValueError, match=message):
         ok.TSP.from_points(points, metric)
+
+
+def test_the_order_of_a_dict_has_no_effect():
+    points = [(2.5, (0, 0)), (1, (3, 0)), (7, (3, 4))]
+    problem = ok.TSP.from_points(dict(points))
+    assert problem == ok.TSP.from_points(dict(points[::-1]))
+    assert (problem.labels, problem.points.tolist()) == ((1, 2.5, 7), [[3, 0], [0, 0], [3, 4]])
+    arcs = [((2.5, 1), 4), ((1, 2.5), 6)]
+    assert ok.TSP(dict(arcs)) == ok.TSP(dict(arcs[::-1]))
+    assert ok.TSP(MATRIX, labels=set("dcba")).labels == tuple("abcd")
+
+
+@pytest.mark.parametrize("form", [dict, pd.Series, lambda points: pd.DataFrame(points).T])
+def test_named_points_keep_their_names_in_a_stated_order(form):
+    points = form({"b": (0, 0), "c": (3, 0), "a": (3, 4)})
+    assert ok.TSP.from_points(points, labels="cab").points.tolist() == [[3, 0], [3, 4], [0, 0]]
+    assert ok.TSP.from_points(points, labels="xyz").points.tolist() == [[0, 0], [3, 0], [3, 4]]
+
+
+def test_repeated_sparse_entries_do_not_overflow():
+    repeated = sparse.coo_array((np.array([100, 100, 1], np.int8), ([0, 0, 1], [1, 1, 0])))
+    assert ok.TSP(repeated).evaluate([0, 1]) == 201
+
+
+@pytest.mark.parametrize("unordered", [{0, 1, 2, 3}, {0: 1, 1: 3, 2: 0, 3: 2}])
+def test_a_set_or_a_dict_is_no_tour(unordered):
+    with pytest.raises(TypeError, match="sequence of cities"):
+        ok.TSP(MATRIX).evaluate(unordered)
