@@ -48,7 +48,7 @@ class CustomSolver(Solver):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        cls._problems = cls.problems if isinstance(cls.problems, tuple) else (cls.problems,)
+        cls._problems = (cls.problems,) if isinstance(cls.problems, type) else tuple(cls.problems)
 
     @abstractmethod
     def search(

@@ -10,6 +10,23 @@ from typing import Any
 
 import numpy as np
 
+from optimkit.core.errors import FormatError
+
+
+class Repr(str):
+    """What a file keeps of a value that it cannot hold: the text of its ``repr``."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def check_version(found: Any, known: int, filename: str, line: int | None = None) -> None:
+    """Raise unless a saved file has the version of its format that is `known` here."""
+    if found != known:
+        advice = "; upgrade optimkit" if isinstance(found, int) and found > known else ""
+        cause = f"the file has format version {found!r}, but this optimkit reads version {known}"
+        raise FormatError(cause + advice, filename, line)
+
 
 def labels_to_json(labels: Sequence[Hashable]) -> Any:
     if isinstance(labels, range):
@@ -28,8 +45,10 @@ def labels_from_json(value: Any) -> range | tuple[Hashable, ...]:
 
 def _label_to_json(label: Any) -> Any:
     match label:
-        case np.number() | np.bool_():
+        case np.integer() | np.bool_():
             return _label_to_json(label.item())
+        case np.floating():
+            return _label_to_json(float(label))
         case float() if not math.isfinite(label):
             return {"float": repr(label)}
         case None | str() | int() | float():
@@ -92,8 +111,10 @@ def _label_from_json(value: Any) -> Hashable:
 
 
 def value_to_json(value: Any) -> Any:
-    """Encode what a label can be, and lists, dicts and arrays. Anything else becomes its repr."""
+    """Encode what a label can be, and lists, dicts and arrays. Anything else becomes a `Repr`."""
     match value:
+        case Repr():
+            return {"repr": str(value)}
         case np.ndarray() if value.dtype.kind in "biufO":
             items = value.ravel().tolist()
             if value.dtype.kind in "fO":
@@ -108,7 +129,7 @@ def value_to_json(value: Any) -> Any:
     try:
         return _label_to_json(value)
     except TypeError:
-        return repr(value)
+        return {"repr": repr(value)}
 
 
 def value_from_json(value: Any) -> Any:
@@ -124,4 +145,13 @@ def value_from_json(value: Any) -> Any:
             return list(map(value_from_json, items))
         case {"dict": list(pairs)}:
             return {value_from_json(key): value_from_json(item) for key, item in pairs}
+        case {"repr": str(text)}:
+            return Repr(text)
     return _label_from_json(value)
+
+
+def holds_repr(encoded: Any) -> bool:
+    """Whether some part of what `value_to_json` returned is only a `Repr`."""
+    if isinstance(encoded, dict):
+        return "repr" in encoded or any(map(holds_repr, encoded.values()))
+    return isinstance(encoded, list) and any(map(holds_repr, encoded))

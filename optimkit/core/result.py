@@ -188,8 +188,9 @@ class Result:
         Returns
         -------
         Result
-            If its solver is a class of your own that is not defined here, ``solver`` is a stand-in
-            that shows the name and the parameters.
+            If its solver is a class of your own that is not defined here, or has a parameter that
+            no file holds, such as a function, ``solver`` is a stand-in that shows the name and the
+            parameters.
 
         Raises
         ------

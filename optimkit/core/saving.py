@@ -3,12 +3,20 @@
 import dataclasses
 import json
 import os
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from optimkit._version import __version__
-from optimkit.core.encoding import labels_from_json, labels_to_json, value_from_json, value_to_json
+from optimkit.core.encoding import (
+    check_version,
+    holds_repr,
+    labels_from_json,
+    labels_to_json,
+    value_from_json,
+    value_to_json,
+)
 from optimkit.core.errors import FormatError
 from optimkit.core.files import atomic_write
 from optimkit.core.result import Result, Status, StopReason
@@ -34,13 +42,16 @@ _TRACE = ("time", "step", "objective")
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
 class _AbsentSolver(Solver):
-    """Stands in for a saved solver whose class is not defined here, or no longer fits."""
+    """Stands in for a saved solver whose class is not defined here, or does not fit the file."""
 
     name: str
     parameters: dict[str, Any]
 
     def _check_problem(self, problem: Any) -> None:
-        raise TypeError(f"{self!r} cannot be rebuilt here: define its class, then load again")
+        raise TypeError(
+            f"{self!r} cannot be rebuilt here: define its class, then load again; "
+            "or, if a parameter is one that no file holds, such as a function, build it yourself"
+        )
 
     def _search(self, prepared: Any, search: Search) -> Task[None]:
         yield
@@ -81,12 +92,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
         raise FormatError(cause, name, getattr(error, "lineno", None)) from None
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise FormatError("this is not a result that optimkit saved", name)
-    if fields.get("version") != VERSION:
-        raise FormatError(
-            f"the file has format version {fields.get('version')!r}, but this optimkit reads "
-            f"version {VERSION}; upgrade optimkit",
-            name,
-        )
+    check_version(fields.get("version"), VERSION, name)
     try:
         return _rebuild(fields)
     except KeyError as error:
@@ -103,7 +109,6 @@ def _rebuild(fields: dict[str, Any]) -> Result:
     labels = labels_from_json(fields["labels"])
     if plain["solution"] is not None and plain["solution"].shape != (len(labels),):
         raise ValueError("the solution and the labels differ in length")
-    parameters = {key: value_from_json(value) for key, value in fields["parameters"].items()}
     columns = [value_from_json(fields["trace"][name]) for name in _TRACE]
     return Result(
         **plain,
@@ -112,7 +117,7 @@ def _rebuild(fields: dict[str, Any]) -> Result:
         trace=np.rec.fromarrays(
             columns, [(c, a.dtype) for c, a in zip(_TRACE, columns, strict=True)]
         ),
-        solver=_revive(str(fields["solver"]), parameters),
+        solver=_revive(str(fields["solver"]), fields["parameters"]),
         _labels=labels,
         _is_ordering=bool(fields["is_tour"]),
     )
@@ -131,10 +136,11 @@ def _describe(solver: Solver) -> tuple[str, dict[str, Any]]:
     return _saved_name(type(solver)), {field.name: getattr(solver, field.name) for field in fields}
 
 
-def _revive(name: str, parameters: dict[str, Any]) -> Solver:
+def _revive(name: str, encoded: dict[str, Any]) -> Solver:
+    parameters = {key: value_from_json(value) for key, value in encoded.items()}
     # The latest definition wins, as when a notebook's cell has been run again.
     kind = {_saved_name(kind): kind for kind in descendants(Solver)}.get(name)
-    try:
-        return kind(**parameters) if kind else _AbsentSolver(name=name, parameters=parameters)
-    except (TypeError, ValueError):
-        return _AbsentSolver(name=name, parameters=parameters)
+    if kind and not any(map(holds_repr, encoded.values())):
+        with suppress(TypeError, ValueError):
+            return kind(**parameters)
+    return _AbsentSolver(name=name, parameters=parameters)

@@ -2,15 +2,29 @@
 
 import json
 import os
+from types import NoneType
 from typing import Any
 
-from optimkit.core.encoding import value_from_json, value_to_json
+import numpy as np
+
+from optimkit.core.encoding import check_version, value_from_json, value_to_json
 from optimkit.core.errors import FormatError
 from optimkit.experiments._job import Job
 from optimkit.experiments._table import Record, Table
 
 FORMAT, VERSION = "optimkit-journal", 1
 HEADER = json.dumps({"format": FORMAT, "version": VERSION}).encode() + b"\n"
+#: The fields of a record, and the types that they may have.
+_FIELDS: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(["solver", "instance", "sense", "status", "stop_reason"], (str,)),
+    **dict.fromkeys(["seed", "n", "steps"], (int,)),
+    **dict.fromkeys(["target", "objective", "bound", "time_to_best"], (int, float, NoneType)),
+    "elapsed": (int, float),
+    "error": (str, NoneType),
+    "trace": (tuple,),
+    "stats": (dict,),
+    "solution": (np.ndarray, NoneType),
+}
 
 
 def read_journal(path: str | os.PathLike[str]) -> Table:
@@ -46,7 +60,7 @@ def read_journal(path: str | os.PathLike[str]) -> Table:
 
 
 class Journal:
-    """A line counts once its newline is written. Of two lines for one run, the later counts."""
+    """A last line that is torn does not count. Of two lines for one run, the later counts."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = os.path.abspath(os.fsdecode(path))
@@ -54,6 +68,8 @@ class Journal:
         self.entries: dict[tuple[str, str, int], tuple[Record, dict[str, Any]]] = {}
         #: Bytes read, up to the end of the last whole line.
         self.length = 0
+        #: Whether that line is whole but for its newline.
+        self.lacks_newline = False
 
     def read(self) -> None:
         with open(self.path, "rb") as file:
@@ -63,11 +79,17 @@ class Journal:
             self._check_header(header)
             self.length = len(header)
             for number, line in enumerate(file, start=2):
-                if not line.endswith(b"\n"):
+                try:
+                    if line.strip():
+                        self._enter(line, number)
+                except FormatError:
+                    if line.endswith(b"\n"):
+                        raise
                     break
-                if line.strip():
-                    self._enter(line, number)
                 self.length += len(line)
+                self.lacks_newline = not line.endswith(b"\n")
+                if self.lacks_newline:  # A running campaign may add it before the next read.
+                    break
 
     def resume(self, jobs: list[Job]) -> list[Record]:
         """Make the file ready to append to, and return the jobs' records that need no new run."""
@@ -78,6 +100,8 @@ class Journal:
             file.truncate(self.length)
             if not self.length:
                 file.write(HEADER)
+            elif self.lacks_newline:
+                file.write(b"\n")
         return records
 
     def append(self, job: Job, record: Record) -> None:
@@ -108,16 +132,18 @@ class Journal:
             header = None
         if not isinstance(header, dict) or header.get("format") != FORMAT:
             raise FormatError("this is not the journal of a campaign", self.path, 1)
-        if (version := header.get("version")) != VERSION:
-            reason = f"the journal has version {version}, but this optimkit reads version {VERSION}"
-            raise FormatError(reason, self.path, 1)
+        check_version(header.get("version"), VERSION, self.path, 1)
 
     def _enter(self, line: bytes, number: int) -> None:
         try:
             entry = json.loads(line)
             settings = {name: value_from_json(v) for name, v in entry.pop("settings").items()}
-            record = Record(**{name: value_from_json(value) for name, value in entry.items()})
+            fields = {name: value_from_json(value) for name, value in entry.items()}
+            for name, types in _FIELDS.items():
+                if not isinstance(fields[name], types):
+                    raise TypeError(f"the field {name!r} has the wrong type")
+            record = Record(**fields)
             self.entries[record._key] = record, settings
-        except (AttributeError, KeyError, TypeError, ValueError) as error:
+        except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
             reason = "this record is damaged: delete the line, and its run will be repeated"
             raise FormatError(reason, self.path, number) from error

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from optimkit.core.encoding import check_version
 from optimkit.io.graphs import graph_problem
 from optimkit.io.kinds import CLAUSE_KINDS, GRAPH_KINDS, KINDS, listed
-from optimkit.io.notes import VERSION, check_version, checked_fields, note_of, noted_tsp
+from optimkit.io.notes import VERSION, checked_fields, note_of, noted_tsp
 from optimkit.io.source import Source
 from optimkit.problems._labels import as_indices, as_labels
 from optimkit.problems._numbers import as_integers, as_offset
@@ -41,7 +42,7 @@ def read_json(source: Source, kind: Any) -> Any:
         raise source.error("the JSON is nested too deeply") from None
     if not isinstance(fields, dict) or fields.pop("format", None) != MARK:
         raise source.error(f'the JSON is not a problem: it lacks "format": "{MARK}"')
-    check_version(source, fields.pop("version", None))
+    check_version(fields.pop("version", None), VERSION, source.name)
     try:
         data = fields.pop("data")
         source.note = checked_fields(source, fields)

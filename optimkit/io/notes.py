@@ -9,7 +9,7 @@ import re
 from collections.abc import Hashable
 from typing import Any
 
-from optimkit.core.encoding import labels_from_json, labels_to_json
+from optimkit.core.encoding import check_version, labels_from_json, labels_to_json
 from optimkit.io.kinds import KINDS
 from optimkit.io.source import Source
 from optimkit.problems.tsp import TSP
@@ -60,22 +60,13 @@ def read_note(source: Source) -> dict[str, Any]:
     from urllib.parse import unquote
 
     line = source.text.count(b"\n", 0, matches[0].start()) + 1
-    check_version(source, max(int(match[1]) for match in matches), line)
+    check_version(max(int(match[1]) for match in matches), VERSION, source.name, line)
     try:
         fields = json.loads(unquote(b"".join(match[2] for match in matches), errors="strict"))
         return checked_fields(source, fields) | {"line": line}
     except (ValueError, TypeError, RecursionError) as error:
         cause = getattr(error, "cause", error)
         raise source.error(f"optimkit's note is damaged or cut short: {cause}", line) from None
-
-
-def check_version(source: Source, version: Any, line: int | None = None) -> None:
-    if version != VERSION:
-        raise source.error(
-            f"the file has format version {version!r}, but this optimkit reads version {VERSION}; "
-            "upgrade optimkit",
-            line,
-        )
 
 
 def checked_fields(source: Source, fields: Any) -> dict[str, Any]:

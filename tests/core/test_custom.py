@@ -57,3 +57,16 @@ def test_mistakes_are_named():
         Returns().solve(build("MaxCut", 10))
     with pytest.raises(ValueError, match="what TooShort yielded must have length 10"):
         TooShort().solve(build("MaxCut", 10))
+
+
+@pytest.mark.parametrize("taken", [ok.MaxCut, [ok.MaxCut, ok.QUBO]])
+def test_problems_may_be_one_class_or_a_list(taken):
+    class Zeros(ok.CustomSolver):
+        problems = taken
+
+        def search(self, problem, rng, initial):
+            yield [0] * problem.n
+
+    assert Zeros().solve(ok.MaxCut([(0, 1)])).objective == 0
+    with pytest.raises(TypeError, match="cannot solve SAT"):
+        Zeros().solve(ok.SAT([[1]]))
