@@ -1,9 +1,9 @@
-"""A table as spreadsheets and people save it: its delimiter, its cells, and its numbers."""
+"""A table as spreadsheets and people save it: its delimiter, its cells, numbers and names."""
 
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
@@ -12,6 +12,7 @@ import numpy as np
 from optimkit.core.errors import quoted
 from optimkit.io.source import Source
 from optimkit.io.tokens import Tokens
+from optimkit.problems._columns import role_of
 
 _DELIMITERS = "\t;|, "
 _NUMBER = re.compile(r"[-+\u2212]?(?:[.,]?\d[\d.,'\u2019\s]*(?:e[-+]?\d+)?|inf|infinity)", re.I)
@@ -124,6 +125,36 @@ class Cells:
 def is_number(cell: str) -> bool:
     """Whether a cell looks like a number in some country's spelling."""
     return _NUMBER.fullmatch(cell) is not None
+
+
+def cell_names(labels: Sequence[Hashable]) -> list[str]:
+    """A distinct text for each label, which no spreadsheet takes for a formula."""
+    names = [_cell_name(label) for label in labels]
+    if len(set(names)) == len(names):
+        return names
+    return [f"'{name} ({index})" for index, name in enumerate(names)]
+
+
+def _cell_name(label: Hashable) -> str:
+    if type(label) is int and 0 <= label < 10**18:
+        return str(label)
+    text = label if isinstance(label, str) else _stable_repr(label)
+    is_plain = text[:1].isalpha() and text.isprintable() and not (is_number(text) or role_of(text))
+    if is_plain and not re.search(r"[;|]| $", text):
+        return text
+    # The apostrophe is how spreadsheets mark text. Some split cells at semicolons.
+    return (
+        "'" + "".join(c if c.isprintable() and c not in ";|" else "_" for c in text[:999]).strip()
+    )
+
+
+def _stable_repr(label: Hashable) -> str:
+    """As ``repr``, but with sets in order: their own differs from one process to the next."""
+    if isinstance(label, frozenset):
+        return f"{{{', '.join(sorted(map(_stable_repr, label)))}}}"
+    if isinstance(label, tuple):
+        return f"({', '.join(map(_stable_repr, label))})"
+    return repr(label)
 
 
 def _is_comment(cells: list[str]) -> bool:

@@ -57,13 +57,14 @@ FORMATS = {
     "tsplib": Format(tsplib.read_tsplib, writers.write_tsplib, (TSP,), TSP, ".tsp .atsp"),
     "matrix": Format(tsplib.read_matrix, writers.write_matrix, (TSP,), TSP),
     "csv": Format(tables.read_table, writers.write_table, (TSP, *GRAPH_KINDS), TSP, ".csv"),
+    "tsv": Format(tables.read_table, None, (TSP, *GRAPH_KINDS), TSP, ".tsv"),
     "points": Format(tables.read_points, None, (TSP,), TSP),
     "distances": Format(tables.read_distances, None, (TSP,), TSP),
     "tour": Format(tsplib.read_tour, None, (), None, ".tour"),
     "json": Format(native.read_json, native.write_json, tuple(KINDS.values()), None, ".json"),
 }
 #: Other names that users know formats by.
-_ALIASES = {"biqmac": "gset", "rudy": "gset", "matrixmarket": "mtx", "tsv": "csv"}
+_ALIASES = {"biqmac": "gset", "rudy": "gset", "matrixmarket": "mtx"}
 
 
 def format_of_suffix(suffix: str) -> str | None:

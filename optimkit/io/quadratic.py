@@ -65,7 +65,11 @@ def read_qbsolv(source: Source, kind: Any) -> Any:
 
 
 def read_matrix_market(source: Source, kind: Any) -> Any:
-    """Read a square matrix as Q, as distances, or as a graph's adjacency matrix."""
+    """Read a square matrix as Q, as distances, or as a graph's adjacency matrix.
+
+    `scipy.io.mmread` cannot do the parsing: it refuses ``+3``, and silently reads ``3,5`` as 3 and
+    an integer ``1e3`` as 1. The tests hold this reader to it on files that SciPy writes.
+    """
     layout, field, symmetry = _banner(source)
     tokens = source.tokens(b"%")
     is_sparse, symmetric = layout == "coordinate", symmetry == "symmetric"

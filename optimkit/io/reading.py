@@ -109,6 +109,8 @@ def read(  # type: ignore[misc]
     except (ValueError, OverflowError) as error:
         # The problem's own checks.
         raise opened.error(str(error)) from error
+    if format != "tour":  # A size that was only claimed has been checked before it was built.
+        opened.check_size(problem.n)
     _issue_warnings(opened)
     return problem
 

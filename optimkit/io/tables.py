@@ -1,4 +1,4 @@
-"""What a table means: coordinates, a matrix of distances, or a list of edges."""
+"""A table of cities: their coordinates, or a matrix of distances."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -8,21 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit.core.errors import quoted
-from optimkit.io.cells import Cells, is_number
-from optimkit.io.graphs import graph_of, graph_problem
+from optimkit.io.cells import Cells, cell_names, is_number
+from optimkit.io.edge_tables import read_edge_table
 from optimkit.io.kinds import GRAPH_KINDS, listed
 from optimkit.io.notes import noted_tsp
 from optimkit.io.source import Source
 from optimkit.io.tsplib import full_matrix
-from optimkit.problems._columns import coordinate_columns, edge_columns, role_of
-from optimkit.problems._labels import sorted_labels
+from optimkit.problems._columns import coordinate_columns, role_of
 from optimkit.problems.tsp import TSP
 
 
 def read_table(source: Source, kind: Any) -> Any:
     """Read a table as what its headings, or else its shape, show it to be."""
     if kind is not TSP:
-        return _read_edges(source, kind, *_split_edges(source))
+        return read_edge_table(source, kind)
     headings, body = _split(source)
     roles = [role_of(heading) for heading in headings]
     if "from" in roles and "to" in roles:
@@ -44,27 +43,6 @@ def read_points(source: Source, kind: Any) -> Any:
 def read_distances(source: Source, kind: Any) -> Any:
     """Read a table as a matrix."""
     return _read_distances(source, *_split(source))
-
-
-def cell_names(labels: Sequence[Hashable]) -> list[str]:
-    """A distinct text for each label, which no spreadsheet takes for a formula."""
-    names = [_cell_name(label) for label in labels]
-    if len(set(names)) == len(names):
-        return names
-    return [f"'{name} ({index})" for index, name in enumerate(names)]
-
-
-def _cell_name(label: Hashable) -> str:
-    if type(label) is int and 0 <= label < 10**18:
-        return str(label)
-    text = label if isinstance(label, str) else repr(label)
-    is_plain = text[:1].isalpha() and text.isprintable() and not (is_number(text) or role_of(text))
-    if is_plain and not re.search(r"[;|]| $", text):
-        return text
-    # The apostrophe is how spreadsheets mark text. Some split cells at semicolons.
-    return (
-        "'" + "".join(c if c.isprintable() and c not in ";|" else "_" for c in text[:999]).strip()
-    )
 
 
 def _split(source: Source) -> tuple[list[str], Cells]:
@@ -102,20 +80,6 @@ def _refuse_spilled_numbers(body: Cells) -> None:
         if is_number(cell):
             cause = "this row has more cells than the headings; quote numbers that hold commas"
             raise body.source.error(cause, line)
-
-
-def _split_edges(source: Source) -> tuple[list[str | None], Cells]:
-    """The role of each column of a table of edges, and its rows, which may be all words."""
-    cells = Cells.read(source)
-    for at, row in enumerate(cells.rows[:20]):
-        if {"from", "to"} <= set(map(role_of, row)):
-            table = cells[at:].without_empty_columns()
-            return list(map(role_of, table.rows[0])), table[1:]
-    top = next((at for at, row in enumerate(cells.rows) if len(row) - row.count("") > 1), 0)
-    table = cells[top:].without_empty_columns()
-    over_numbers = len(table) > 1 and all(map(is_number, table.column(-1)[1:]))
-    has_headings = over_numbers and not any(map(is_number, table.rows[0]))
-    return [role_of(cell) if has_headings else None for cell in table.rows[0]], table[has_headings:]
 
 
 def _has_numbered_headings(table: Cells) -> bool:
@@ -253,39 +217,3 @@ def _as_labels(names: list[str]) -> list[Any]:
     """The names as integers if all are written as such."""
     are_integers = all(re.fullmatch("0|-?[1-9][0-9]{0,17}", name) for name in names)
     return list(map(int, names)) if are_integers else list(names)
-
-
-def _read_edges(source: Source, kind: Any, roles: list[str | None], body: Cells) -> Any:
-    named = edge_columns(roles, lambda at: all(map(is_number, body.column(at))))
-    columns = named or list(range(len(roles)))
-    if len(columns) not in (2, 3):
-        cause = f"expected the columns source, target and weight, found {len(roles)} others"
-        raise source.error(cause, body.lines[0])
-    source.check_noted_count(len(body), "edges")
-    names = [row[at] for row in body.rows for at in columns[:2]]
-    if "n" in source.note:
-        labels = source.note.get("labels", range(source.note["n"]))
-        index: dict[Any, int] = {name: at for at, name in enumerate(cell_names(labels))}
-    else:
-        labels = sorted_labels(given := _vertex_labels(body, columns[:2], names))
-        position = {label: at for at, label in enumerate(labels)}
-        index = {name: position[label] for name, label in zip(names, given, strict=True) if name}
-    ends = np.array([index.get(name, -1) for name in names], np.int64).reshape(-1, 2)
-    if (unknown := np.flatnonzero(ends < 0)).size:
-        cause = f"expected a vertex, found {quoted(names[unknown[0]])}"
-        raise source.error(cause, body.lines[unknown[0] // 2])
-    weights = body.tokens(columns[2:]).numbers(slice(None), "a weight") if columns[2:] else None
-    return graph_problem(kind, graph_of(len(labels), ends, weights, labels))
-
-
-def _vertex_labels(body: Cells, columns: list[int], names: list[str]) -> list[Any]:
-    """The ends of the edges as labels: integers, however they are spelled, if all are numbers."""
-    if not names:
-        raise body.source.cut_short("the table has no edges")
-    words = [at for at, name in enumerate(names) if not is_number(name)]
-    if not words:
-        return body.tokens(columns).integers(slice(None), "a vertex").tolist()
-    if 2 * len(words) < len(names):
-        cause = f"{quoted(names[words[0]])} is no number, so all the vertices were read as names"
-        body.source.warn(cause, body.lines[words[0] // 2])
-    return names

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit.core.encoding import labels_from_json
+from optimkit.io.cells import cell_names
 from optimkit.io.notes import note_lines, note_of
-from optimkit.io.tables import cell_names
 from optimkit.problems._numbers import chunks, weighted_sum
 from optimkit.problems.clauses import Clauses
 from optimkit.problems.graph import Graph

@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 
 import optimkit as ok
 from tests.io.samples import CLAUSES, MATRIX, NAMES, PATH, POINTS, WEIGHTED, read
@@ -182,6 +185,34 @@ def test_matrix_market_agrees_with_scipy(form, matrix):
     ok.write(ok.MaxCut(ok.Graph.from_adjacency(matrix)), ours := io.BytesIO(), format="mtx")
     found = scipy.io.mmread(io.BytesIO(ours.getvalue()), spmatrix=False).toarray()
     assert (found == np.maximum(matrix, matrix.T)).all()
+
+
+@pytest.mark.parametrize("symmetry", ["general", "symmetric"])
+@pytest.mark.parametrize("field", ["integer", "real", "pattern"])
+@given(data=st.data(), n=st.integers(1, 5), is_sparse=st.booleans())
+def test_matrix_market_is_read_as_scipy_reads_it(symmetry, field, data, n, is_sparse):
+    entries = st.floats(-1e30, 1e30) if field == "real" else st.integers(-(2**60), 2**60)
+    matrix = data.draw(arrays(float if field == "real" else int, (n, n), elements=entries))
+    if symmetry == "symmetric":
+        matrix = np.tril(matrix) + np.tril(matrix, -1).T
+    is_sparse |= field == "pattern"
+    stored = scipy.sparse.coo_array(matrix) if is_sparse else matrix
+    scipy.io.mmwrite(file := io.BytesIO(), stored, "a remark", field, symmetry=symmetry)
+    theirs = scipy.io.mmread(io.BytesIO(text := file.getvalue()), spmatrix=False)
+    assert read(text, ok.QUBO) == ok.QUBO(theirs)
+    if symmetry == "symmetric":
+        assert read(text, ok.Graph) == ok.Graph.from_adjacency(theirs)
+    if not is_sparse:
+        assert read(text, ok.TSP).matrix.tolist() == ok.TSP(theirs).matrix.tolist()
+        ok.write(ok.TSP(theirs), ours := io.BytesIO(), format="mtx")
+        assert (scipy.io.mmread(io.BytesIO(ours.getvalue())) == ok.TSP(theirs).matrix).all()
+
+
+def test_tabs_are_read_but_not_written(tmp_path):
+    (path := tmp_path / "a.tsv").write_text("x\ty\n0.5\t1\n30\t4.25\n6\t80\n")
+    assert ok.read(path) == ok.read(path, format="tsv") == THREE
+    with pytest.raises(ValueError, match=r"'tsv' cannot hold .* 'csv'"):
+        ok.write(THREE, path)
 
 
 def test_dimod_reads_our_coo():

@@ -90,3 +90,8 @@ def test_labels_from_the_standard_library(format, tmp_path):
     assert ok.Result.load(tmp_path / "result.json").as_dict() == result.as_dict()
     with pytest.raises(TypeError, match="microsecond"):
         written(ok.MaxCut([(pd.Timestamp(1), "a")]), format)
+
+
+def test_a_table_names_a_set_alike_in_every_process():
+    problem = ok.MaxCut([((1, frozenset("fedcba")), "z")])
+    assert b"(1, {'a', 'b', 'c', 'd', 'e', 'f'})" in written(problem, "csv")

@@ -132,6 +132,14 @@ def test_an_absurd_size_names_the_limit(text, kind):
         read(text, kind)
 
 
+@pytest.mark.parametrize("name", SAMPLES)
+def test_every_format_keeps_to_max_n(name):
+    text, problem = SAMPLES[name]
+    assert read(text, type(problem), max_n=problem.n) == problem
+    with pytest.raises(ok.FormatError, match="max_n"):
+        read(text, type(problem), max_n=problem.n - 1)
+
+
 def test_limits_can_be_raised_and_lowered():
     assert read("p cnf 20000000 1\n1 0\n", max_n=20_000_000).n == 20_000_000
     packed = gzip.compress(b"p cnf 1 1\n1 0\n" + b" " * 5000)
