@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.core.checks import check_count
+from optimkit.core.checks import check_count, check_flag
 from optimkit.core.problem import Problem, Solution
 from optimkit.core.result import Result
 from optimkit.plot._axes import axes_or_new, matplotlib
@@ -15,11 +15,10 @@ from optimkit.problems._numbers import as_numbers
 from optimkit.problems.graph import Graph
 from optimkit.problems.graph_problems import GraphProblem, IndependentSet, MaxClique, MaxCut
 from optimkit.problems.tsp import TSP
+from optimkit.problems.tsp_metrics import GEOGRAPHIC
 
 #: Up to this many points are named by default.
 MOST_LABELS = 30
-#: Metrics whose points are (latitude, longitude).
-GEOGRAPHIC = ("great-circle", "GEO", "GEOM")
 CHOSEN, LEFT_OUT, STRESSED, FAINT, BROKEN = "C0", "white", "C1", "0.75", "C3"
 
 
@@ -28,7 +27,7 @@ def tour(
     solution: Any = None,
     *,
     positions: Any = None,
-    labels: bool | None = None,
+    with_labels: bool | None = None,
     ax: Any = None,
 ) -> Any:
     """Draw the cities, and a tour through them, with its first city marked.
@@ -42,7 +41,7 @@ def tour(
         The order of the cities. If distances are asymmetric, an arrow shows the direction.
     positions : array_like of shape (n, 2) or dict, optional
         Where to put the cities instead.
-    labels : bool, optional
+    with_labels : bool, optional
         Whether to name the cities. By default, if there are at most 30.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, on a new figure.
@@ -82,7 +81,7 @@ def tour(
             leg = route[longest : longest + 2]
             ax.annotate("", leg.mean(axis=0), leg[0], arrowprops=arrow)
         ax.set_title(_title("Length", problem, order))
-    _name_points(ax, places, problem, labels)
+    _name_points(ax, places, problem, with_labels)
     return ax
 
 
@@ -91,7 +90,7 @@ def graph(
     solution: Any = None,
     *,
     positions: Any = None,
-    labels: bool | None = None,
+    with_labels: bool | None = None,
     ax: Any = None,
 ) -> Any:
     """Draw a graph, with a cut, cover, independent set or clique on it.
@@ -108,7 +107,7 @@ def graph(
     positions : array_like of shape (n, 2) or dict, optional
         Where to put the vertices, such as a networkx layout. By default, up to 2,000 are placed by
         their distances in the graph.
-    labels, ax
+    with_labels, ax
         As in `tour`.
 
     Returns
@@ -145,7 +144,7 @@ def graph(
                 ax.add_collection(matplotlib("collections").LineCollection(segments, **look))
     fills = np.where(chosen, CHOSEN, LEFT_OUT).tolist()
     ax.scatter(*places.T, s=area, c=fills, edgecolors="0.2", linewidths=width / 2, zorder=2)
-    _name_points(ax, places, drawn, labels)
+    _name_points(ax, places, drawn, with_labels)
     ax.set_aspect("equal", adjustable="datalim")
     ax.set_title(title)
     ax.set_axis_off()
@@ -237,7 +236,7 @@ def _title(name: str, problem: Problem, solution: Solution) -> str:
 
 
 def _name_points(ax: Any, places: NDArray[Any], owner: Problem | Graph, show: bool | None) -> None:
-    if owner.n <= MOST_LABELS if show is None else show:
+    if owner.n <= MOST_LABELS if show is None else check_flag("with_labels", show):
         for label, place in zip(owner.labels, places, strict=True):
             ax.annotate(
                 str(label), place, (5, 5), textcoords="offset points", fontsize=8, parse_math=False

@@ -141,3 +141,11 @@ def test_without_matplotlib_the_error_names_the_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         ok.plot.lattice([1] * 4)
+
+
+def test_names_can_be_turned_off():
+    problem = ok.MaxCut([("a", "b")])
+    assert [text.get_text() for text in ok.plot.graph(problem).texts] == ["a", "b"]
+    assert not ok.plot.graph(problem, with_labels=False).texts
+    with pytest.raises(TypeError, match="with_labels must be True or False"):
+        ok.plot.graph(problem, with_labels=["x", "y"])
