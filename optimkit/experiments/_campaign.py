@@ -45,7 +45,7 @@ def run(
         so on. A `~optimkit.generate.Planted` instance brings its optimum as its target.
     seeds : int or iterable of int, default 1
         The ``rng`` of each run, or a count of them from 0 up.
-    targets : number, list or dict, optional
+    targets : number, list, dict or Series, optional
         The objective at which runs stop: one for all instances, or one for each.
     time_limit, max_steps, stall_limit, workers
         For each run, as in `Solver.solve <optimkit.Solver.solve>`.

@@ -15,6 +15,7 @@ from optimkit.core.solver import Solver
 from optimkit.experiments._job import Job
 from optimkit.experiments._table import Record
 from optimkit.generate import Planted
+from optimkit.problems._labels import as_mapping
 from optimkit.problems._numbers import is_collection
 
 
@@ -48,12 +49,12 @@ def design(
 
 
 def read_targets(targets: Any, instances: Iterable[str]) -> dict[str, Objective]:
-    """The targets by instance name, from one number, a list in order, or a dict."""
+    """The targets by instance name, from one number, a list in order, a dict or a Series."""
     names = list(instances)
     if targets is None:
         return {}
-    if isinstance(targets, Mapping):
-        given = {str(name): value for name, value in targets.items()}
+    if (by_name := as_mapping("targets", targets)) is not None:
+        given = {str(name): value for name, value in by_name.items()}
         if names and given and given.keys().isdisjoint(names):
             raise ValueError(f"targets names none of the instances, such as {names[0]!r}")
     else:

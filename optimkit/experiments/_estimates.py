@@ -139,7 +139,7 @@ def time_to_solution(
     ----------
     table : Table
         The runs.
-    targets : number, list or dict, optional
+    targets : number, list, dict or Series, optional
         As in `run`. By default the target that the runs had, or else the best objective in the
         table. Where there is neither, a proof of infeasibility is the hit. A target that the runs
         did not stop at is timed from their traces, which can overstate it by a time slice.
@@ -151,7 +151,7 @@ def time_to_solution(
         The chance of a hit that the time must give. None asks for the mean time instead: all the
         time spent on an instance, misses included, over its number of hits.
     quantile : float, default 0.5
-        The quantile over a group's instances.
+        The quantile over a group's instances. Between two of them, it is their mean.
     confidence : float, default 0.95
         The level of the interval. The bootstrap resamples instances, then the runs of each.
     resamples : int, default 1000

@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
@@ -71,6 +72,8 @@ class Record:
 
 
 COLUMNS = tuple(column.name for column in fields(Record) if column.repr)
+#: How a formula starts. A signed number is none.
+_FORMULA = re.compile(r"(?![-+][\d.]+\Z)\s*[-+=@]")
 
 
 class Table(Sequence[Record]):
@@ -146,6 +149,8 @@ class Table(Sequence[Record]):
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write the columns of `to_pandas` to a file, with None as an empty cell.
 
+        Text that a spreadsheet would take for a formula gets a leading apostrophe.
+
         Examples
         --------
         >>> import optimkit as ok
@@ -161,7 +166,7 @@ class Table(Sequence[Record]):
         text = io.StringIO()
         writer = csv.DictWriter(text, columns)
         writer.writeheader()
-        writer.writerows(rows)
+        writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
         with atomic_write(path) as file:
             file.write(text.getvalue().encode())
 
@@ -187,3 +192,7 @@ class Table(Sequence[Record]):
         failed = sum(record.error is not None for record in self)
         failures = f", failed={failed}" if failed else ""
         return f"Table(runs={len(self)}, solvers={solvers}, instances={instances}{failures})"
+
+
+def _cell(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
