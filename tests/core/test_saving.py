@@ -9,12 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import optimkit as ok
+from tests import version_1
 
 LABELS = ["=1+1", ("a", 2), frozenset({3}), b"\xff", -4.5, "ü\n"]
 RUNS = {
     "labels": lambda: ok.Borealis(temperatures=[1, 2]).solve(
         ok.MaxCut([(a, b, 0.1) for a, b in zip(LABELS, LABELS[2:] + LABELS[:2], strict=True)])
     ),
+    "long floats": lambda: ok.solve(ok.MaxCut([(np.longdouble(1.5), "b")])),
     "huge": lambda: ok.solve(ok.MaxSAT([[1], [-1], [2], [-2], [3], [-3]], [2**63 - 1] * 6)),
     "infeasible": lambda: ok.solve(ok.SAT([[1], [-1]])),
     "tour": lambda: ok.solve(ok.TSP(np.arange(16).reshape(4, 4) ** 2, labels="abcd")),
@@ -48,6 +50,14 @@ def test_a_file_of_format_version_1_opens():
     assert result.trace.objective.tolist() == [2]
 
 
+def test_labels_and_tours_of_format_version_1_open():
+    cut = ok.Result.load(Path(__file__).with_name("labels_version_1.json"))
+    assert [(x, type(x)) for x in cut.as_dict()] == [(x, type(x)) for x in version_1.LABELS]
+    tour = ok.Result.load(Path(__file__).with_name("tour_version_1.json"))
+    assert (tour.as_list(), tour.objective, tour.status) == (["a", "b", "c"], 8, "optimal")
+    assert tour.solver.solve(version_1.PROBLEMS["matrix"]).objective == 8
+
+
 def test_a_failed_save_leaves_the_old_file(tmp_path):
     path = tmp_path / "result.json"
     path.write_text("old")
@@ -76,10 +86,22 @@ def test_a_users_solver_is_rebuilt_or_stood_in_for(tmp_path):
         solver.solve(problem)
 
 
+@pytest.mark.parametrize("depth", [abs, [1, {"of": abs}]])
+def test_a_parameter_that_no_file_holds_does_not_come_back_as_text(depth, tmp_path):
+    path, problem = tmp_path / "result.json", ok.MaxCut([(0, 1)])
+    Mine(depth=depth).solve(problem).save(path)
+    ok.Result.load(path).save(path)
+    solver = ok.Result.load(path).solver
+    assert repr(solver) == f"{__name__}.Mine(depth={depth!r})"
+    with pytest.raises(TypeError, match="build it yourself"):
+        solver.solve(problem)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
         ('"version": 1', '"version": 2', "format version 2.*upgrade"),
+        ('"version": 1,', "", "version None, but this optimkit reads version 1$"),
         ("optimkit-result", "other", "not a result"),
         ('"steps"', '"stops"', "'steps' is missing"),
         ('"feasible"', '"great"', "damaged"),

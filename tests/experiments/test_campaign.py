@@ -11,6 +11,7 @@ import pytest
 
 import optimkit as ok
 from optimkit.experiments import read_journal, run
+from tests import version_1
 from tests.experiments.solvers import GLASSES, ROOT, anneal, outcomes
 
 
@@ -86,6 +87,18 @@ def test_a_journal_of_version_1_is_read():
     assert (record.instance, record.objective, record.solution.dtype) == ("edge", 7, bool)
 
 
+def test_a_campaign_of_version_1_resumes_with_no_run_repeated(tmp_path):
+    """A journal knows a problem by a digest of its attributes, so renaming one would fail here."""
+    saved = (ROOT / "tests/experiments/campaign_version_1.jsonl").read_bytes()
+    (path := tmp_path / "j").write_bytes(saved)
+    problems = {name: p for name, p in version_1.PROBLEMS.items() if isinstance(p, ok.Problem)}
+    table = run(ok.solve, problems, time_limit=5, journal=path)
+    assert path.read_bytes() == saved
+    assert [problems[r.instance].evaluate(r.solution) for r in table] == [
+        r.objective for r in table
+    ]
+
+
 def test_a_journal_torn_anywhere_resumes(tmp_path):
     path, calls = tmp_path / "j", []
     expected = outcomes(run(counted(calls), GLASSES, journal=path))
@@ -95,7 +108,7 @@ def test_a_journal_torn_anywhere_resumes(tmp_path):
         path.write_bytes(whole[:length])
         calls.clear()
         assert outcomes(run(counted(calls), GLASSES, journal=path)) == expected
-        assert len(calls) == sum(end >= length for end in ends[1:])
+        assert len(calls) == sum(end > length for end in ends[1:])
         assert outcomes(read_journal(path)) == expected
 
 
@@ -174,3 +187,25 @@ def test_importing_loads_no_extra():
 ok.generate.ksat, ok.experiments.run, ok.plot.tour
 print({"scipy", "matplotlib", "pandas", "dask", "distributed", "networkx"} & set(sys.modules))"""
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"set()"
+
+
+def test_a_series_of_targets_goes_by_its_index():
+    edges = {"a": ok.MaxCut([(0, 1)]), "b": ok.MaxCut([(0, 1, 5)])}
+    table = run(ok.Exhaustive(), edges, targets=pd.Series({"b": 5, "a": 1}))
+    assert [record.target for record in table] == [1, 5]
+
+
+def test_no_name_in_a_csv_file_is_a_formula(tmp_path):
+    instances = dict.fromkeys(["=1+1", "@a", "-1+1", -0.5], ok.QUBO([[-2]]))
+    run(ok.Exhaustive(), instances).to_csv(tmp_path / "runs.csv")
+    rows = list(csv.DictReader((tmp_path / "runs.csv").read_text().splitlines()))
+    assert [row["instance"] for row in rows] == ["'=1+1", "'@a", "'-1+1", "-0.5"]
+    assert rows[0]["objective"] == "-2"
+
+
+@pytest.mark.parametrize(("old", "new"), [('"n":2', '"n":null'), ('"objective":7,', "")])
+def test_a_record_with_a_bad_field_is_damaged(old, new, tmp_path):
+    run(ok.Exhaustive(), ok.MaxCut([(0, 1, 7)]), journal=(path := tmp_path / "j"))
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises(ok.FormatError, match="line 2: this record is damaged"):
+        read_journal(path)
