@@ -106,9 +106,11 @@ def _counts_up(cells: list[str]) -> bool:
     return any(cells == list(map(str, range(base, base + len(cells)))) for base in (0, 1))
 
 
-def _has_names(body: Cells) -> bool:
-    """Whether the first column holds names. One stray word among numbers is none."""
-    words = [cell for cell in body.column(0) if not is_number(cell) and any(map(str.isalnum, cell))]
+def _has_names(body: Cells, at: int = 0) -> bool:
+    """Whether a column holds names. One stray word among numbers is none."""
+    words = [
+        cell for cell in body.column(at) if not is_number(cell) and any(map(str.isalnum, cell))
+    ]
     return 2 * len(words) > len(body)
 
 
@@ -168,6 +170,9 @@ def _read_distances(source: Source, headings: list[str], body: Cells) -> TSP:
         # R writes no heading over the names.
         headings = ["", *headings[:-1]]
     width = len(headings) - skip
+    if width > n and _has_names(body, -1):
+        cause = "the last column holds words: a matrix has its names first, and then only distances"
+        raise source.error(cause, body.lines[0])
     if width != n:
         cause = f"a matrix of distances with {width} columns has {n} rows"
         raise source.cut_short(cause) if n < width else source.error(cause, body.lines[width])

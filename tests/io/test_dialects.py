@@ -110,6 +110,7 @@ ERRORS = [
     (",1\n3,4\n5,6\n", None, "line 1: .*empty"),
     ("n/a,5,7\n5,0,3\n7,3,0\n", None, "distances or the cities' numbers"),
     (",A,B\nA,0,5\nB,5,0\nC,7,3\n", None, "2 columns has 3 rows"),
+    (",A,B,Remarks\nA,0,5,old\nB,5,0,new\n", None, "line 2: the last column holds words"),
     ("source,target\n", ok.MaxCut, "no edges"),
     ("c only a remark\n", ok.SAT, "cannot tell"),
     ("x,y\n1,2\n1,5,2,5\n", None, "line 3: .*more cells than the headings"),
