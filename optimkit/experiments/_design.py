@@ -3,7 +3,7 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -70,9 +70,9 @@ def read_targets(targets: Any, instances: Iterable[str]) -> dict[str, Objective]
 
 
 def _named(what: str, items: Any, name_of: Callable[[int, Any], Any]) -> dict[str, Any]:
-    """A dict, a list or a single item, as a dict by name."""
-    if isinstance(items, Mapping):
-        pairs = [(str(name), item) for name, item in items.items()]
+    """A dict, a Series, a list or a single item, as a dict by name."""
+    if (by_name := as_mapping(what, items)) is not None:
+        pairs = [(str(name), item) for name, item in by_name.items()]
     else:
         listed = items if is_collection(items) and not isinstance(items, Planted) else [items]
         pairs = [(str(name_of(index, item)), item) for index, item in enumerate(listed)]

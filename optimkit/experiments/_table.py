@@ -134,7 +134,8 @@ class Table(Sequence[Record]):
     def to_pandas(self) -> Any:
         """Return a DataFrame with a row a run.
 
-        Its columns are the scalar fields, then ``stats.<name>`` for each scalar counter.
+        Its columns are the scalar fields, then ``stats.<name>`` for each scalar counter. One in
+        which floats would round an integer holds Python's own numbers.
 
         Examples
         --------
@@ -144,7 +145,13 @@ class Table(Sequence[Record]):
         [1, 1]
         """
         columns, rows = self._flattened()
-        return import_extra("pandas", "pandas").DataFrame(rows, columns=columns)
+        pandas = import_extra("pandas", "pandas")
+        frame = pandas.DataFrame(rows, columns=columns)
+        for name in frame.select_dtypes("float"):
+            values = [row.get(name) for row in rows]
+            if any(isinstance(value, int) and abs(value) > 2**53 for value in values):
+                frame[name] = pandas.Series(values, dtype=object)
+        return frame
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write the columns of `to_pandas` to a file, with None as an empty cell.

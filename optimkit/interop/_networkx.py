@@ -79,6 +79,8 @@ def _with_plain_weights(graph: Any, weight: str | None) -> Any:
 def to_networkx(problem: Any, *, weight: str = "weight") -> Any:
     """Convert to a networkx graph, from which `from_networkx` gives the same problem back.
 
+    Its labels come back sorted, if they can be.
+
     Parameters
     ----------
     problem : Graph, MaxCut, VertexCover, IndependentSet, MaxClique, Ising, QUBO or TSP

@@ -189,9 +189,9 @@ print({"scipy", "matplotlib", "pandas", "dask", "distributed", "networkx"} & set
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).strip() == b"set()"
 
 
-def test_a_series_of_targets_goes_by_its_index():
+def test_a_series_goes_by_its_index():
     edges = {"a": ok.MaxCut([(0, 1)]), "b": ok.MaxCut([(0, 1, 5)])}
-    table = run(ok.Exhaustive(), edges, targets=pd.Series({"b": 5, "a": 1}))
+    table = run(ok.Exhaustive(), pd.Series(edges), targets=pd.Series({"b": 5, "a": 1}))
     assert [record.target for record in table] == [1, 5]
 
 
@@ -209,3 +209,8 @@ def test_a_record_with_a_bad_field_is_damaged(old, new, tmp_path):
     path.write_text(path.read_text().replace(old, new))
     with pytest.raises(ok.FormatError, match="line 2: this record is damaged"):
         read_journal(path)
+
+
+def test_a_frame_rounds_no_objective():
+    table = run(ok.Exhaustive(), [ok.MaxCut([(0, 1, 2**60 + 1)]), ok.SAT([[1], [-1]])])
+    assert table.to_pandas()["objective"].tolist() == [2**60 + 1, None]
