@@ -3,8 +3,12 @@ from numpy.typing import NDArray
 
 from optimkit.core._kernel import Kernel
 
-def table_bytes(size: int) -> int: ...
-
-class SubsetTable(Kernel):
-    def __init__(self, costs: NDArray[np.int64], partners: NDArray[np.int32]) -> None: ...
-    def best_tour(self) -> NDArray[np.int32] | None: ...
+class Layer(Kernel):
+    def __init__(
+        self,
+        costs: NDArray[np.int64],
+        partners: NDArray[np.uint64],
+        size: int,
+        shorter: NDArray[np.int64],
+        longer: NDArray[np.int64],
+    ) -> None: ...

@@ -1,146 +1,87 @@
-"""The dynamic programme of Bellman, Held and Karp."""
+"""The dynamic programme of Bellman, Held and Karp, one size of set at a time."""
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from optimkit.core._kernel cimport Kernel
-from optimkit.core._types cimport count_bits, lowest_bit
+from optimkit.core._types cimport lowest_bit
 from optimkit.solvers.tours._costs cimport FORBIDDEN
-
-import numpy as np
 
 cdef enum:
     MOST_CITIES = 64
-    # Rows whose length is a power of two would all compete for the same lines of the cache.
-    PADDING = 40
-
-
-def table_bytes(size):
-    """The memory that `size` cities need."""
-    return 8 * (size - 1) * ((1 << size - 2) + PADDING)
 
 
 @cython.final
-cdef class SubsetTable(Kernel):
-    """The cheapest path from city 0 through each set of other cities to each further one.
+cdef class Layer(Kernel):
+    """From the cheapest paths through each set of `size` - 1 cities, those through `size`.
 
-    Bit i of a set is city i + 1. A city's row leaves its own bit out of the index, which halves
-    the table, and sets are taken in rising order, so each row is read and written in sequence.
-    A step is one set. Where paths can be reversed, only sets of up to half the cities are needed,
-    since a tour is then two such paths that meet.
+    `shorter` and `longer` have a row for each city at which a path can end, and a column for each
+    set of other cities that it passes through, in the rising order of their bit masks. Sets are
+    taken in that order too, so every row is read and written in sequence. A step is one set.
     """
 
     cdef const int64_t[:, ::1] costs
-    cdef int64_t[:, ::1] table
-    cdef int32_t others                     # cities besides 0
-    cdef uint64_t[MOST_CITIES] partners     # the set to which each bit has undirected fixed edges
-    cdef uint64_t everything                # the set of all the others
-    cdef int32_t largest                    # the size of the largest set that is needed
-    cdef bint reversible
-    cdef int64_t shortest                   # two paths that meet, so far,
-    cdef uint64_t half                      # the set of one,
-    cdef int32_t meeting                    # and the bit at which they do
+    cdef const uint64_t[::1] partners       # the set to which each city has undirected fixed edges
+    cdef object arrays                      # owns what the pointers below point to
+    cdef const int64_t* read[MOST_CITIES]   # the next entry in each row of `shorter`,
+    cdef int64_t* write[MOST_CITIES]        # and in each row of `longer`
+    cdef uint64_t visited                   # the next set
+    cdef uint64_t everything                # the set of all the cities
 
-    def __init__(self, costs, partners):
+    def __init__(self, costs, partners, int32_t size, const int64_t[:, ::1] shorter,
+                 int64_t[:, ::1] longer):
         self.costs = costs
-        self.others = len(costs) - 1
-        self.everything = (1ULL << self.others) - 1
-        self.reversible = (partners < 0).all() and (costs == costs.T).all()
-        self.largest = self.others // 2 if self.reversible else self.others
-        self.shortest = FORBIDDEN
-        self.table = np.empty((self.others, (1LL << self.others - 1) + PADDING), np.int64)
-        for bit, cities in enumerate(partners[1:].tolist()):
-            self.partners[bit] = sum([1 << (city - 1) for city in cities if city > 0])
+        self.partners = partners
+        self.arrays = shorter, longer
+        for city in range(len(costs)):
+            self.read[city], self.write[city] = &shorter[city, 0], &longer[city, 0]
+        self.visited = (1ULL << size) - 1
+        self.everything = (1ULL << self.costs.shape[0]) - 1
 
     cdef int run(self) except -1 nogil:
-        cdef int32_t size
         while self.may_continue():
-            size = count_bits(self.steps)
-            if size <= self.largest:
-                self.extend(self.steps)
-                if self.reversible and size >= (self.others - 1) // 2:
-                    self.meet(self.steps)
-            self.work_left -= 10 * self.others if size <= self.largest else 5
+            self.extend(self.visited)
+            self.visited = next_of_same_size(self.visited)
+            self.work_left -= 5 * self.costs.shape[0]
             self.steps += 1
-            self.done = self.steps == (1LL << self.others) - 1
+            self.done = self.visited > self.everything
         return 0
 
-    cdef inline int64_t* entry(self, uint64_t through, int32_t bit) noexcept nogil:
-        """For the path that ends at `bit`, whether or not the set holds it."""
-        cdef uint64_t below = (1ULL << bit) - 1
-        return &self.table[bit, through & below | through >> 1 & ~below]
-
-    cdef void extend(self, uint64_t visited) noexcept nogil:
+    cdef inline void extend(self, uint64_t visited) noexcept nogil:
         """Find the cheapest path through a set to each city outside it."""
-        cdef int64_t[MOST_CITIES] lengths
-        cdef const int64_t* onward[MOST_CITIES]
-        cdef uint64_t rest = visited, forced
-        cdef int32_t count = 0, bit, i
-        cdef int64_t best
+        cdef int64_t[MOST_CITIES] lengths       # of the paths that end at each city of the set,
+        cdef const int64_t* onward[MOST_CITIES]  # and the costs from there
+        cdef uint64_t rest = visited, due = 0
+        cdef int32_t count = 0, city, other, i
+        cdef int64_t best, best_other
         while rest:
-            bit = lowest_bit(rest)
+            city = lowest_bit(rest)
             rest &= rest - 1
-            lengths[count] = self.entry(visited, bit)[0]
-            onward[count] = &self.costs[bit + 1, 1]
+            lengths[count], onward[count] = self.read[city][0], &self.costs[city, 0]
+            self.read[city] += 1
+            due |= self.partners[city] & ~visited
             count += 1
         rest = self.everything ^ visited
-        while rest:
-            bit = lowest_bit(rest)
+        while rest:  # Two cities at a time, which share the loads and do not wait for each other.
+            city = lowest_bit(rest)
             rest &= rest - 1
-            best = FORBIDDEN if visited else self.costs[0, bit + 1]
-            forced = self.partners[bit] & visited  # A partner on the path must be at its end.
-            if not forced:
-                for i in range(count):
-                    best = min(best, lengths[i] + onward[i][bit])
-            elif forced & (forced - 1) == 0:
-                i = lowest_bit(forced)
-                best = min(best, self.entry(visited, i)[0] + self.costs[i + 1, bit + 1])
-            self.entry(visited, bit)[0] = best
-
-    cdef void meet(self, uint64_t visited) noexcept nogil:
-        """Join each path through a set to the path through the other cities, if that is known."""
-        cdef uint64_t rest = self.everything ^ visited, opposite
-        cdef int64_t length
-        cdef int32_t bit
-        while rest:
-            bit = lowest_bit(rest)
+            other = lowest_bit(rest) if rest else city
             rest &= rest - 1
-            opposite = self.everything ^ visited ^ 1ULL << bit
-            if opposite < visited:
-                length = self.entry(visited, bit)[0] + self.entry(opposite, bit)[0]
-                if length < self.shortest:
-                    self.shortest, self.half, self.meeting = length, visited, bit
+            best = best_other = FORBIDDEN
+            for i in range(count):
+                best = min(best, lengths[i] + onward[i][city])
+                best_other = min(best_other, lengths[i] + onward[i][other])
+            self.store(city, best, due)
+            if other != city:
+                self.store(other, best_other, due)
 
-    def best_tour(self):
-        """The cheapest tour, once the table is finished. None if there is no tour."""
-        cdef int32_t bit
-        if self.reversible:
-            if self.shortest == FORBIDDEN:
-                return None
-            bit = self.meeting
-            back = self.trace(self.everything ^ self.half ^ 1ULL << bit, bit)
-            return np.array([0, *reversed(self.trace(self.half, bit)), bit + 1, *back], np.int32)
-        length, bit = self.last_step(self.everything, 0)
-        if length >= FORBIDDEN:
-            return None
-        back = self.trace(self.everything ^ 1ULL << bit, bit)
-        return np.array([0, *reversed(back), bit + 1], np.int32)
+    cdef inline void store(self, int32_t city, int64_t length, uint64_t due) noexcept nogil:
+        """Keep a path's length, unless a fixed edge makes another city `due` next."""
+        self.write[city][0] = FORBIDDEN if due & ~(1ULL << city) else length
+        self.write[city] += 1
 
-    cdef list trace(self, uint64_t through, int32_t bit):
-        """The cities of a set, backwards along the cheapest path through it to `bit`."""
-        cities = []
-        while through:
-            _, bit = self.last_step(through, bit + 1)
-            cities.append(bit + 1)
-            through ^= 1ULL << bit
-        return cities
 
-    cdef tuple last_step(self, uint64_t through, int32_t city):
-        """The cheapest path through a set to a city: its length, and the bit before that city."""
-        cdef uint64_t forced = self.partners[city - 1] & through if city else 0
-        cdef int32_t bit
-        return min([
-            (self.entry(through, bit)[0] + self.costs[bit + 1, city], bit)
-            for bit in range(self.others)
-            if (forced or through) >> bit & 1
-        ])
+cdef inline uint64_t next_of_same_size(uint64_t members) noexcept nogil:
+    """The next greater mask with as many bits, by Gosper's method."""
+    cdef uint64_t carried = members + (members & -members)
+    return carried | (members ^ carried) >> 2 >> lowest_bit(members)

@@ -4,15 +4,16 @@ import math
 import os
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from optimkit.core.checks import check_positive
 from optimkit.core.slices import Task
 from optimkit.core.solver import Solver
-from optimkit.solvers.exact_tours._held_karp import SubsetTable, table_bytes
 from optimkit.solvers.exact_tours.base import TourProver
 from optimkit.solvers.exact_tours.cities import city_matrix
 from optimkit.solvers.exact_tours.proof import Proof
+from optimkit.solvers.exact_tours.subsets import cheapest_order, table_bytes
 from optimkit.solvers.tours.graph import Nodes
 
 #: No machine holds a table beyond this, and it is assumed where the system does not say.
@@ -23,11 +24,12 @@ CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.li
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class HeldKarp(TourProver):
-    """Dynamic programming over the subsets of the cities: exact, for up to about 27 of them.
+    """Dynamic programming over the subsets of the cities: exact, for up to about 28 of them.
 
-    The time is of order n^2 2^n whatever the distances, and the table takes (n - 1) 2^(n + 1)
-    bytes: 176 MB for 22 cities and 1.6 GB for 25. An open path counts as one more city. A problem
-    that does not fit is refused at once. A run that is stopped returns the greedy tour.
+    The time is of order n^2 2^n whatever the distances, and the memory about doubles with each
+    city: 63 MB for 22 and 540 MB for 25. Asymmetric distances, fixed edges or a fixed end take up
+    to half as much again, and an open path counts as one more city. A problem that does not fit is
+    refused at once. A run that is stopped returns the greedy tour.
 
     A step is one subset. It runs on one thread. Proofs are exact for integer distances, and for
     floats have the tolerance of `BranchAndCut`.
@@ -35,7 +37,7 @@ class HeldKarp(TourProver):
     Parameters
     ----------
     max_memory : float, optional
-        The most bytes for the table. By default, three quarters of the machine's memory.
+        The most bytes for the tables. By default, three quarters of the machine's memory.
 
     Examples
     --------
@@ -54,7 +56,8 @@ class HeldKarp(TourProver):
 
     def _check_problem(self, problem: Any) -> None:
         Solver._check_problem(self, problem)
-        needed = table_bytes(max(problem.n + (not problem.closed), 2))
+        reversible = problem.symmetric and not problem._required_edges()
+        needed = table_bytes(problem.n + (not problem.closed), reversible)
         allowed = min(self.max_memory or 0.75 * _machine_memory(), GREATEST_MEMORY)
         if needed > allowed:
             raise ValueError(
@@ -64,9 +67,8 @@ class HeldKarp(TourProver):
 
     def _rule_out(self, proof: Proof, tour: Nodes) -> Task[None]:
         cities = yield from city_matrix(proof.graph)
-        table = SubsetTable(cities.costs, cities.partners)
-        yield from proof.search.drive(table, lambda: None)
-        if (order := table.best_tour()) is not None:
+        order = yield from cheapest_order(cities, partial(proof.search.drive, report=lambda: None))
+        if order is not None:
             proof.offer(cities.to_tour(order))
 
 
