@@ -2,6 +2,7 @@
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from optimkit.solvers.tours._costs cimport FORBIDDEN
@@ -20,24 +21,7 @@ cdef class Path:
         self.size = len(costs)
         self.cities = self.place = range(self.size)
         self.lengths.resize(self.size)
-
-    cdef bint may_visit(self, int32_t city) noexcept nogil:
-        """Whether a city can come next. Those with a fixed edge must follow each other."""
-        cdef int32_t side, partner, last = self.cities[self.depth]
-        if self.place[city] <= self.depth or self.costs[last, city] == FORBIDDEN:
-            return False
-        for side in range(2):
-            partner = self.partners[last, side]
-            if partner >= 0 and partner != city and self.place[partner] > self.depth:
-                return False
-        return True
-
-    cdef void visit(self, int32_t city) noexcept nogil:
-        cdef int32_t last = self.cities[self.depth], displaced = self.cities[self.depth + 1]
-        self.depth += 1
-        self.cities[self.place[city]], self.place[displaced] = displaced, self.place[city]
-        self.cities[self.depth], self.place[city] = city, self.depth
-        self.lengths[self.depth] = self.lengths[self.depth - 1] + self.costs[last, city]
+        self.estimates.resize(self.size)
 
     cdef bint has_shortcut(self) noexcept nogil:
         """Whether the path gets shorter, with the same ends, by a move that changes its last edge.
@@ -64,6 +48,13 @@ cdef class Path:
                     return True
         self.work += 20 * self.depth
         return False
+
+    cdef void estimate_children(self) noexcept nogil:
+        """Fill `estimates`, which spares most children a bound of their own."""
+        cdef int32_t i, city, last = self.cities[self.depth]
+        for i in range(self.depth + 1, self.size):
+            city = self.cities[i]
+            self.estimates[city] = self.lengths[self.depth] + self.costs[last, city]
 
     cdef int64_t bound(self, int64_t cutoff) noexcept nogil:
         """A bound for a path that lacks a city. It may stop short once it is past the cutoff.
@@ -144,70 +135,89 @@ cdef class ReducedPath(Path):
 
     cdef vector[int64_t] offsets    # for each depth, those of the rows and then of the columns
     cdef vector[int64_t] bounds     # [depth]
+    cdef vector[int32_t] lines      # scratch: the rows or columns that may have lost their zero
 
     def __init__(self, costs, partners):
         super().__init__(costs, partners)
         self.offsets.resize(2 * self.size * self.size)
         self.bounds.resize(self.size)
+        self.lines.resize(self.size)
+
+    cdef inline int64_t* offsets_at(self, int32_t depth) noexcept nogil:
+        return &self.offsets[2 * self.size * depth]
+
+    cdef void estimate_children(self) noexcept nogil:
+        """Add the reduced edge to the bound."""
+        cdef const int64_t* rows = self.offsets_at(self.depth)
+        cdef int32_t i, city, last = self.cities[self.depth]
+        for i in range(self.depth + 1, self.size):
+            city = self.cities[i]
+            self.estimates[city] = self.bounds[self.depth] + self.reduced(rows, last, city)
 
     cdef int64_t bound(self, int64_t cutoff) noexcept nogil:
-        cdef int64_t* rows = &self.offsets[2 * self.size * self.depth]
-        cdef int64_t* columns = rows + self.size
-        cdef int64_t* before = rows - 2 * self.size if self.depth else rows
-        cdef int32_t i, city, previous = 0, last = self.cities[self.depth]
-        cdef int64_t total = 0, least
-        # Only a line that had a zero in the row or column just closed can be reduced further.
-        cdef bint known = self.depth > 1
+        cdef int64_t* offsets = self.offsets_at(self.depth)
+        cdef int64_t total = 0
         if self.depth:
-            previous = self.cities[self.depth - 1]
-            total = self.bounds[self.depth - 1] + (
-                self.costs[previous, last] - before[previous] - before[self.size + last]
+            memcpy(offsets, self.offsets_at(self.depth - 1), 2 * self.size * sizeof(int64_t))
+            total = self.bounds[self.depth - 1] + self.reduced(
+                offsets, self.cities[self.depth - 1], self.cities[self.depth]
             )
-            if total > cutoff:
-                return total
-        for i in range(2 * self.size):
-            rows[i] = before[i] if self.depth else 0
-        for i in range(self.depth, self.size):
-            city = self.cities[i]
-            if known and city != last and self.costs[city, last] > rows[city] + columns[last]:
-                continue
-            least = self.least_in_row(city, rows[city], columns)
-            rows[city] += least
-            total += least
-            if total > cutoff:
-                return total
-        for i in range(self.depth, self.size):
-            city = self.cities[i] if i > self.depth else 0
-            if known and city and self.costs[previous, city] > rows[previous] + columns[city]:
-                continue
-            least = self.least_in_column(city, columns[city], rows)
-            columns[city] += least
-            total += least
-            if total > cutoff:
-                return total
+        total = self.reduce_rows(offsets, total, cutoff)
+        if total <= cutoff:
+            total = self.reduce_columns(offsets, total, cutoff)
         self.bounds[self.depth] = total
         return total
 
-    cdef inline int64_t least_in_row(self, int32_t row, int64_t offset,
-                                     const int64_t* columns) noexcept nogil:
-        cdef int64_t least = FORBIDDEN
-        cdef int32_t i
-        if row != self.cities[self.depth]:  # The path's end may not go home yet.
-            least = self.costs[row, 0] - columns[0]
-        for i in range(self.depth + 1, self.size):
-            least = min(least, self.costs[row, self.cities[i]] - columns[self.cities[i]])
-            if least == offset:
-                break
-        self.work += self.size - self.depth
-        return least - offset
+    cdef inline int64_t reduced(self, const int64_t* offsets, int32_t row,
+                                int32_t column) noexcept nogil:
+        return self.costs[row, column] - offsets[row] - offsets[self.size + column]
 
-    cdef inline int64_t least_in_column(self, int32_t column, int64_t offset,
-                                        const int64_t* rows) noexcept nogil:
-        cdef int64_t least = FORBIDDEN
-        cdef int32_t i
-        for i in range(self.depth + (column == 0), self.size):
-            least = min(least, self.costs[self.cities[i], column] - rows[self.cities[i]])
-            if least == offset:
+    cdef inline int64_t reduce_rows(self, int64_t* offsets, int64_t total,
+                                    int64_t cutoff) noexcept nogil:
+        """Add each open row's least entry to `total`, until that is past the cutoff."""
+        cdef const int32_t* cities = self.cities.data()
+        cdef const int64_t* columns = offsets + self.size
+        cdef const int64_t* costs
+        cdef int32_t* lines = self.lines.data()
+        cdef int32_t i, j, row, count = 1, last = cities[self.depth]
+        cdef int64_t least
+        lines[0] = last
+        for i in range(self.depth + 1, self.size):  # Others lose only the column just closed.
+            lines[count] = cities[i]
+            count += (self.depth <= 1) | (self.reduced(offsets, cities[i], last) <= 0)
+        self.work += count * (self.size - self.depth)
+        for i in range(count):
+            row = lines[i]
+            costs = &self.costs[row, 0]
+            least = costs[0] - columns[0] if i else FORBIDDEN  # The end may not go home yet.
+            for j in range(self.depth + 1, self.size):
+                least = min(least, costs[cities[j]] - columns[cities[j]])
+            total += least - offsets[row]
+            offsets[row] = least
+            if total > cutoff:
                 break
-        self.work += self.size - self.depth
-        return least - offset
+        return total
+
+    cdef inline int64_t reduce_columns(self, int64_t* offsets, int64_t total,
+                                       int64_t cutoff) noexcept nogil:
+        """The same for the columns."""
+        cdef const int32_t* cities = self.cities.data()
+        cdef int32_t* lines = self.lines.data()
+        cdef int32_t i, j, column, count = 1, last = cities[self.depth]
+        cdef int32_t previous = cities[max(self.depth - 1, 0)]
+        cdef int64_t least
+        lines[0] = 0
+        for i in range(self.depth + 1, self.size):
+            lines[count] = cities[i]
+            count += (self.depth <= 1) | (self.reduced(offsets, previous, cities[i]) <= 0)
+        self.work += count * (self.size - self.depth)
+        for i in range(count):
+            column = lines[i]
+            least = self.costs[last, column] - offsets[last] if i else FORBIDDEN
+            for j in range(self.depth + 1, self.size):
+                least = min(least, self.costs[cities[j], column] - offsets[cities[j]])
+            total += least - offsets[self.size + column]
+            offsets[self.size + column] = least
+            if total > cutoff:
+                break
+        return total

@@ -8,6 +8,7 @@ from libcpp.queue cimport priority_queue
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from optimkit.core._prefetch cimport fetch_ahead
 from optimkit.solvers.exact_tours._path cimport Path
 from optimkit.solvers.exact_tours._prover cimport Prover
 from optimkit.solvers.tours._costs cimport FORBIDDEN
@@ -20,13 +21,14 @@ cdef struct Stored:
     int32_t city
 
 cdef struct Rival:
-    uint64_t key        # the cities of a path but 0, a bit each, above six bits for its last
+    uint64_t key        # a bit for each city between a path's ends, above six bits for its last
     int64_t length
 
 cdef enum:
     # The table of rivals has at most 2 to this power entries, and serves this many cities.
     RIVAL_BITS = 21
     MOST_WITH_RIVALS = 59
+    RIVALS_A_LINE = 4   # of the cache
     # What a stored node takes, with room for the queue to double.
     NODE_BYTES = 56
 
@@ -46,7 +48,7 @@ cdef class PathSearch(Prover):
     cdef bint prune, dominance, mirror
     cdef vector[int64_t] bounds         # [depth]: of the path so far
     cdef vector[vector[Entry]] children  # [depth]: those that wait their turn, the next one last
-    cdef int32_t next_city              # to try as a child of the path; `size` when all have been
+    cdef int32_t next_place             # in the path's cities, of the next child; `size` if none
     cdef int32_t floor                  # the depth of the node last taken from the queue
     cdef int32_t taken                  # that node
     cdef vector[int32_t] route          # its cities that the path still lacks, the next one last
@@ -69,7 +71,7 @@ cdef class PathSearch(Prover):
         if dominance and path.size <= MOST_WITH_RIVALS:
             self.rivals.resize(1 << min(path.size - 1, <int32_t>RIVAL_BITS))
         self.taken = -1
-        self.made = 1
+        self.made = self.next_place = 1
         self.bounds[0] = path.bound(FORBIDDEN // 2)
 
     cdef int run(self) except -1 nogil:
@@ -77,8 +79,8 @@ cdef class PathSearch(Prover):
             if not self.route.empty():
                 self.descend(self.route.back(), self.bounds[self.floor])
                 self.route.pop_back()
-            elif self.next_city < self.path.size:
-                self.make_child()
+            elif self.next_place < self.path.size:
+                self.make_children()
             elif not self.children[self.path.depth].empty():
                 self.take_child()
             elif self.path.depth > self.floor:
@@ -87,44 +89,61 @@ cdef class PathSearch(Prover):
                     self.path.costs[self.path.cities[1], 0] = FORBIDDEN
             else:
                 self.take_stored()
-            self.work_left -= 10 + self.path.work
-            self.path.work = 0
+            self.collect_work()
         return 0
+
+    cdef inline void collect_work(self) noexcept nogil:
+        self.work_left -= 10 + self.path.work
+        self.path.work = 0
 
     cdef inline int64_t limit(self) noexcept nogil:
         return self.cutoff if self.prune else FORBIDDEN // 2
 
     cdef inline void descend(self, int32_t city, int64_t bound) noexcept nogil:
+        cdef int32_t line
         self.path.visit(city)
-        self.path.bound(FORBIDDEN // 2)
         if not self.rivals.empty():
             self.visited[self.path.depth] = self.visited[self.path.depth - 1] | 32ULL << city
+            for line in range(self.path.size // RIVALS_A_LINE + 1):
+                fetch_ahead(self.rival_of(self.visited[self.path.depth], line * RIVALS_A_LINE))
+        self.path.bound(FORBIDDEN // 2)
         self.bounds[self.path.depth] = bound
-        self.next_city = 0
+        self.next_place = self.path.depth + 1
 
-    cdef int make_child(self) except -1 nogil:
-        cdef int32_t city = self.next_city, depth = self.path.depth
-        cdef int64_t bound
+    cdef int make_children(self) except -1 nogil:
+        """Go on through the cities that can come next. Trying one moves none that is untried."""
+        cdef int32_t city, depth = self.path.depth
         if self.bounds[depth] > self.limit():
-            city = self.path.size
-        while city < self.path.size and not self.path.may_visit(city):
-            city += 1
-        self.next_city = city + 1
-        if city < self.path.size:
-            self.steps += 1
-            self.made += 1
-            self.path.visit(city)
-            if depth + 2 == self.path.size:
-                self.close_tour(city)
-            else:
-                bound = max(self.path.bound(self.limit()), self.bounds[depth])
-                if bound > self.limit() or self.is_dominated(city):
-                    self.pruned += 1
-                else:
-                    self.children[depth].push_back(Entry(-bound, -city))
-            self.path.depth = depth
-        if self.next_city >= self.path.size:
+            self.next_place = self.path.size
+        elif self.next_place == depth + 1:
+            self.path.estimate_children()
+        while self.next_place < self.path.size and self.may_continue():
+            city = self.path.cities[self.next_place]
+            self.next_place += 1
+            if self.path.may_visit(city):
+                self.make_child(city)
+                self.path.depth = depth
+                self.collect_work()
+        if self.next_place == self.path.size:
             self.line_up(self.children[depth])
+        return 0
+
+    cdef inline int make_child(self, int32_t city) except -1 nogil:
+        """Prune a child, or keep it for its turn. The path may be left at the child."""
+        cdef int32_t depth = self.path.depth
+        cdef int64_t bound
+        self.steps += 1
+        self.made += 1
+        if depth + 2 == self.path.size:
+            return self.close_tour(city)
+        if self.path.estimates[city] <= self.limit():
+            self.path.visit(city)
+            if not self.is_dominated(city):
+                bound = max(self.path.bound(self.limit()), self.bounds[depth])
+                if bound <= self.limit():
+                    self.children[depth].push_back(Entry(-bound, -city))
+                    return 0
+        self.pruned += 1
         return 0
 
     cdef inline bint is_dominated(self, int32_t last) noexcept nogil:
@@ -134,15 +153,20 @@ cdef class PathSearch(Prover):
         """Whether the path has a rival. If not, it is remembered."""
         if self.rivals.empty():
             return False
-        cdef uint64_t key = self.visited[self.path.depth - 1] | 32ULL << last | last
-        cdef size_t place = key * 0x9E3779B97F4A7C15ULL >> 64 - RIVAL_BITS
-        cdef Rival* rival = &self.rivals[place & self.rivals.size() - 1]
+        cdef uint64_t before = self.visited[self.path.depth - 1], key = before | last
+        cdef Rival* rival = self.rival_of(before, last)
         if rival.key == key and rival.length <= self.path.lengths[self.path.depth]:
             return True
         rival[0] = Rival(key, self.path.lengths[self.path.depth])
         return False
 
+    cdef inline Rival* rival_of(self, uint64_t before, int32_t last) noexcept nogil:
+        """A path's place in the table. Siblings lie together, so they can be fetched together."""
+        cdef size_t first = before * 0x9E3779B97F4A7C15ULL >> 64 - RIVAL_BITS
+        return &self.rivals[(first + last) & (self.rivals.size() - 1)]
+
     cdef int close_tour(self, int32_t last) except -1 nogil:
+        self.path.visit(last)
         self.tours += self.path.costs[last, 0] < FORBIDDEN
         if self.path.lengths[self.path.depth] + self.path.costs[last, 0] <= self.cutoff:
             self.found = self.path.cities
@@ -195,9 +219,9 @@ cdef class PathSearch(Prover):
         cdef int32_t depth
         if not self.route.empty():
             return min(least, self.bounds[self.floor])
-        if self.next_city < self.path.size:
+        if self.next_place < self.path.size:
             least = min(least, self.bounds[self.path.depth])
-        for depth in range(self.path.depth + (self.next_city >= self.path.size)):
+        for depth in range(self.path.depth + (self.next_place >= self.path.size)):
             if not self.children[depth].empty():
                 least = min(least, -self.children[depth].back().first)
         return least
