@@ -120,8 +120,7 @@ def asymmetric(quick: bool) -> None:
 
 
 def integer_matrix(n: int) -> list[list[int]]:
-    points = np.random.default_rng(n).integers(0, 1000, (n, 2))
-    return ok.TSP.from_points(points, "EUC_2D").to_matrix().tolist()
+    return ok.generate.random_points(n, side=1000, metric="EUC_2D", rng=n).to_matrix().tolist()
 
 
 def table_solver(package: str) -> Callable[[list[list[int]]], list[int]]:

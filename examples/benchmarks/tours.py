@@ -7,11 +7,9 @@ import math
 import multiprocessing
 import re
 from collections.abc import Iterator
-from pathlib import Path
 from statistics import fmean, geometric_mean
 
-import numpy as np
-from harness import Instance, instances, main, table
+from harness import Instance, instances, main, peak_megabytes, table
 from tour_peers import PEERS, Job, Outcome, run_peer
 
 import optimkit as ok
@@ -70,15 +68,21 @@ SUMMARY = ["Optimum", "Seconds to it (geometric mean; a miss is the limit)", "Me
 
 def small(quick: bool) -> None:
     seconds = 1 if quick else 10
+    misses: list[str] = []
 
     def rows() -> Iterator[list[str]]:
         for folder in "tsplib", "tsplib-asymmetric", "tsp-course":
-            races = [race(row, seconds) for row in sized(folder, 0, 1100)[:: 9 if quick else 1]]
+            chosen = sized(folder, 0, 1100)[:: 9 if quick else 1]
+            races = [race(instance, seconds) for instance in chosen]
+            for instance, (job, outcomes) in zip(chosen, races, strict=True):
+                if gap(job, outcomes["ok.solve"]):
+                    misses.append(f"{instance.name} ({cell(job, outcomes['ok.solve'])})")
             for solver in SOLVERS:
                 yield [folder, solver, *summary(races, solver)]
 
     title = f"Up to 1,100 cities, {seconds} s; a win is a shorter tour than ok.solve's"
     table(title, ["Set", "Solver", *SUMMARY], rows())
+    print(f"``ok.solve`` misses the optimum on {', '.join(misses) or 'no file'}.\n")
 
 
 def gaps(title: str, chosen: list[Instance], seconds: float) -> list[Race]:
@@ -109,13 +113,11 @@ def large(quick: bool) -> None:
 def solve_alone(instance: Instance, seconds: float) -> list[str]:
     """Solve in a fresh process, whose peak memory is then the solver's. That needs Linux."""
     result = ok.solve(instance.read(), time_limit=seconds, rng=0)
-    status = Path("/proc/self/status")
-    peak = re.findall(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else []
     return [
         instance.name,
         f"{100 * (result.objective / instance.value - 1):.3f} %",
         f"{result.elapsed:.2f}",
-        f"{int(peak[0]) * 1024 / 1e6:.0f}" if peak else "n/a",
+        f"{peak_megabytes():.0f}",
     ]
 
 
@@ -126,9 +128,8 @@ def huge(quick: bool) -> None:
     table(f"ok.solve for {seconds} s", ["Instance", "Gap", "Seconds", "Peak MB"], [row])
 
     def rows() -> Iterator[list[str]]:
-        points = np.random.default_rng(0).random((100_000, 2))
         for limit in (0.1, 1) if quick else (0.1, 0.5, 2, 10):
-            result = ok.solve(ok.TSP.from_points(points), time_limit=limit, rng=0)
+            result = ok.solve(ok.generate.random_points(100_000, rng=0), time_limit=limit, rng=0)
             first = result.trace.time[0]
             yield [f"{limit}", f"{result.elapsed:.3f}", f"{first:.2f}", f"{result.objective:.2f}"]
 
