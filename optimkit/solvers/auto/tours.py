@@ -34,8 +34,12 @@ TIED_EDGES, TIED_SHARE = 0.9, 0.4
 class _HurriedLinKernighan(LinKernighan):
     """Makes do with the candidates that `TwoOpt` has found."""
 
+    @property
+    def _name(self) -> str:
+        return "LinKernighan"
+
     def _find_candidates(self, graph: TourGraph, width: int) -> Task[Candidates]:
-        return nearest_candidates(graph, TwoOpt().neighbours)
+        return nearest_candidates(graph, TwoOpt().candidates)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -88,4 +92,4 @@ def _run(
     try:
         yield from nested.run(steps=steps, seconds=seconds)
     finally:
-        search.stats.update(nested.close(), solver=solver._name.removeprefix("_Hurried"))
+        search.stats.update(nested.close(), solver=solver._name)

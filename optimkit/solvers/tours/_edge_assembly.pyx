@@ -26,7 +26,6 @@ cdef class Evolution(TourKernel):
     cdef public double price            # the length that a unit of entropy is worth
     cdef public int32_t largest_block   # the most cycles to try together
     cdef readonly int64_t last_gain     # the last step that shortened a tour
-    cdef readonly int64_t children      # those that were built
     cdef Population population
     cdef ABCycles cycles
     cdef Offspring offspring
@@ -108,7 +107,6 @@ cdef class Evolution(TourKernel):
         self.offspring.begin(self.population.member(self.index))
         for index in self.block:
             self.offspring.exchange(self.cycles.cycle(index).nodes, self.cycles.cycle(index).count)
-        self.children += 1
         return self.offspring.find_subtours()
 
     cdef int32_t next_cycle(self) except -2 nogil:

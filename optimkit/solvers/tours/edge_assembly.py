@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from time import perf_counter
 
-from optimkit.core.checks import check_count
+from optimkit.core.checks import check_count, check_number
 from optimkit.core.search import Search
 from optimkit.core.slices import NO_STEP_LIMIT, Task
 from optimkit.solvers.tours.base import TourHeuristic
@@ -14,7 +14,10 @@ from optimkit.solvers.tours.graph import Nodes, TourGraph
 
 #: The first population, and the factor from each to the next.
 FIRST_POPULATION, GROWTH = 16, 3
+#: The limits of a planned population.
 SMALLEST_POPULATION, LARGEST_POPULATION = 4, 600
+#: The largest population that can be asked for.
+MOST_POPULATION = 1_000_000
 #: The nodes in all the tours of a planned population, at 8 bytes each.
 MOST_NODES = 16_000_000
 #: Evolving a tour takes about this many times as long as making it.
@@ -62,7 +65,8 @@ class EdgeAssembly(TourHeuristic):
     def __post_init__(self) -> None:
         self._store(generations=check_count("generations", self.generations, least=1))
         if self.population is not None:
-            self._store(population=check_count("population", self.population, least=2))
+            check_number("population", self.population, least=2, most=MOST_POPULATION)
+            self._store(population=check_count("population", self.population))
 
     def _improve(self, graph: TourGraph, tour: Nodes, search: Search) -> Task[None]:
         candidates = yield from alpha_candidates(graph, WIDTH)

@@ -23,8 +23,8 @@ class TwoOpt(TourHeuristic):
 
     Parameters
     ----------
-    neighbours : int, default 10
-        A move links a city to one of this many nearest cities.
+    candidates : int, default 10
+        The edges tried at each city: those to its nearest neighbours.
 
     References
     ----------
@@ -39,13 +39,13 @@ class TwoOpt(TourHeuristic):
     8.0
     """
 
-    neighbours: int = 10
+    candidates: int = 10
 
     def __post_init__(self) -> None:
-        self._store(neighbours=check_count("neighbours", self.neighbours, least=1))
+        self._store(candidates=check_count("candidates", self.candidates, least=1))
 
     def _improve(self, graph: TourGraph, tour: Nodes, search: Search) -> Task[None]:
-        width = min(self.neighbours, graph.size)
+        width = min(self.candidates, graph.size)
         candidates = yield from nearest_candidates(graph, width)
         kernel = Descent(graph.costs, candidates, search.seed(), width, 1)
         yield

@@ -96,7 +96,7 @@ def test_coincident_points(solver):
 
 def test_two_opt_ends_where_no_reversal_or_move_of_a_city_gains():
     problem = ok.TSP.from_points(np.random.default_rng(0).integers(0, 999, (40, 2)), "EUC_2D")
-    result = ok.TwoOpt(neighbours=40).solve(problem, initial=range(40), rng=0)
+    result = ok.TwoOpt(candidates=40).solve(problem, initial=range(40), rng=0)
     tour = result.solution.tolist()
     for i, j in combinations(range(41), 2):
         for stretch in tour[i:j][::-1], tour[i + 1 : j] + tour[i : i + 1]:
@@ -128,7 +128,7 @@ def test_published_optima(row):
 @pytest.mark.parametrize(
     ("solver", "name"),
     [
-        (ok.TwoOpt, "neighbours"),
+        (ok.TwoOpt, "candidates"),
         (ok.LinKernighan, "candidates"),
         (ok.LinKernighan, "depth"),
         (ok.EdgeAssembly, "population"),
@@ -141,3 +141,8 @@ def test_parameters(solver, name):
     problem = ok.TSP.from_points(np.random.default_rng(0).random((30, 2)))
     for value in 2, 100:
         assert solver(**{name: value}).solve(problem, rng=0).objective < 6
+
+
+def test_an_absurd_population_is_refused():
+    with pytest.raises(ValueError, match="population must be from 2 to 1000000"):
+        ok.EdgeAssembly(population=10**10)
