@@ -306,15 +306,15 @@ cdef class OneTreeSearch(EdgeSearch):
 
         This is the rule of Volgenant and Jonker.
         """
-        cdef int32_t node, index, hub = 0
+        cdef int32_t node, index, busiest = 0
         cdef Edge* edge
         for node in range(self.size):
-            if self.vertices[node].excess > self.vertices[hub].excess:
-                hub = node
-        cdef int32_t places = max(2 - self.required[hub], 1)
+            if self.vertices[node].excess > self.vertices[busiest].excess:
+                busiest = node
+        cdef int32_t places = max(2 - self.required[busiest], 1)
         for index in self.tree:
             edge = &self.node.edges[index]
-            if places and edge.state == FREE and hub in (edge.a, edge.b):
+            if places and edge.state == FREE and busiest in (edge.a, edge.b):
                 edge.state = REMOVED
                 self.add_child()
                 edge.state = REQUIRED

@@ -10,7 +10,7 @@ from optimkit.solvers.exact_tours._path_search import PathSearch
 from optimkit.solvers.exact_tours._prover import Prover
 from optimkit.solvers.exact_tours.base import TourProver, improve
 from optimkit.solvers.exact_tours.cities import city_matrix
-from optimkit.solvers.exact_tours.paths import drive, new_path
+from optimkit.solvers.exact_tours.paths import new_path
 from optimkit.solvers.exact_tours.proof import Proof
 from optimkit.solvers.tours.candidates import WIDTH, alpha_candidates
 from optimkit.solvers.tours.graph import Nodes
@@ -93,7 +93,7 @@ class BranchAndBound(TourProver):
         if bound == "one-tree":
             candidates = yield from alpha_candidates(graph, WIDTH)
             kernel = OneTreeSearch(graph.costs, candidates.penalties, memory)
-            task = drive(proof, kernel, lambda nodes: nodes)
+            task = proof.drive(kernel, lambda nodes: nodes)
         else:
             cities = yield from city_matrix(graph)
             if bound == "assignment":
@@ -102,7 +102,7 @@ class BranchAndBound(TourProver):
                 path = yield from new_path(cities, bound)
                 mirror = self.dominance and graph.problem.symmetric
                 kernel = PathSearch(path, memory, dominance=self.dominance, mirror=mirror)
-            task = drive(proof, kernel, cities.to_tour)
+            task = proof.drive(kernel, cities.to_tour)
         try:
             yield from task
         finally:

@@ -1,36 +1,15 @@
-"""Running the tree searches, and setting up those that grow paths."""
-
-from collections.abc import Callable
+"""Setting up the searches that grow paths from city 0."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.core.slices import LONGEST_SLICE, Task, advance_for
+from optimkit.core.slices import Task
 from optimkit.solvers.exact_tours._path import Path, ReducedPath, TreePath, TwoEdgesPath
 from optimkit.solvers.exact_tours._path_search import PathSearch
-from optimkit.solvers.exact_tours._prover import Prover
 from optimkit.solvers.exact_tours.cities import Cities, city_matrix
 from optimkit.solvers.exact_tours.proof import Proof
-from optimkit.solvers.tours.graph import Nodes
 
 PATHS = {"path": Path, "mst": TreePath, "reduction": ReducedPath}
-
-
-def drive(
-    proof: Proof, kernel: Prover, to_tour: Callable[[Nodes], Nodes], *, near: bool = False
-) -> Task[None]:
-    """Run a search to its end, passing on its tours and bounds. With `near`, only its tours."""
-    search = proof.search
-    while not kernel.done:
-        kernel.cutoff = proof.near_cutoff if near else proof.cutoff
-        before = kernel.steps
-        advance_for(kernel, LONGEST_SLICE, search.step_cap - search.steps)
-        search.steps += kernel.steps - before
-        if (tour := kernel.take_tour()) is not None:
-            proof.offer(to_tour(tour))
-        if not near:
-            proof.prove(kernel.bound)
-        yield
 
 
 def new_path(cities: Cities, bound: str) -> Task[Path]:
@@ -59,5 +38,5 @@ def settle_near_ties(proof: Proof) -> Task[None]:
     """Where costs are too coarse for a proof, measure every tour that costs about the least."""
     cities = yield from city_matrix(proof.graph)
     kernel = PathSearch(ReducedPath(cities.costs, cities.partners), 0)
-    yield from drive(proof, kernel, cities.to_tour, near=True)
+    yield from proof.drive(kernel, cities.to_tour, near=True)
     proof.conclude()

@@ -1,27 +1,28 @@
 """From the integer costs of a TourGraph to claims about the problem's own distances."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
 
 from optimkit.core.problem import Objective
-from optimkit.core.search import Found, Search
+from optimkit.core.search import TOLERANCE, Found, Search
+from optimkit.core.slices import LONGEST_SLICE, Task, advance_for
+from optimkit.solvers.exact_tours._prover import Prover
 from optimkit.solvers.tours.graph import Nodes, TourGraph
 from optimkit.solvers.tours.scaling import LONGEST_TOUR
-
-#: With float distances, a proof allows a tour shorter by this share of the best one's length.
-TOLERANCE = 1e-9
 
 
 def objective_bound(graph: TourGraph, cost: int, less: Objective = 0) -> Objective:
     """A bound on the objective of the tours that cost at least `cost`, `less` some distance."""
     if cost >= graph.costs.missing:
         return math.inf
-    cost = max(cost, 0)
     if not graph.scaling.exact:
-        cost -= cost >> 48  # Costs are rounded down, but from floats that may have been rounded up.
-    value = cost / graph.scaling.scale + graph.offset - Fraction(less)
+        # Costs are rounded down, but from floats that may be above the problem's own: by a few
+        # parts in 2^53, or for the very smallest by their spacing.
+        cost -= (cost >> 48) + (graph.size * math.floor(graph.scaling.scale) >> 1074)
+    value = max(cost, 0) / graph.scaling.scale + graph.offset - Fraction(less)
     return math.ceil(value) if graph.problem._integral else float(value)
 
 
@@ -79,6 +80,25 @@ class Proof:
         search.prove(objective_bound(self.graph, self._on_target + 1))
         if math.isfinite(target) and search.improves(target):
             search.prove(math.floor(target) + 1 if self.graph.problem._integral else _above(target))
+
+    def drive(
+        self, kernel: Prover, to_tour: Callable[[Nodes], Nodes], *, near: bool = False
+    ) -> Task[None]:
+        """Run a tree search to its end, passing on its tours and bounds.
+
+        With `near` it searches up to `near_cutoff`, and only its tours are passed on.
+        """
+        search = self.search
+        while not kernel.done:
+            kernel.cutoff = self.near_cutoff if near else self.cutoff
+            before = kernel.steps
+            advance_for(kernel, LONGEST_SLICE, search.step_cap - search.steps)
+            search.steps += kernel.steps - before
+            if (tour := kernel.take_tour()) is not None:
+                self.offer(to_tour(tour))
+            if not near:
+                self.prove(kernel.bound)
+            yield
 
     def _take_best(self) -> None:
         graph, problem, found = self.graph, self.graph.problem, self.search.best

@@ -12,14 +12,12 @@ from optimkit.core.slices import Task, complete
 from optimkit.solvers.exact_tours._held_karp import Layer
 from optimkit.solvers.exact_tours.cities import FORBIDDEN, Cities
 from optimkit.solvers.tours.graph import Nodes
+from optimkit.solvers.tours.scaling import BLOCK
 
 #: The costs of paths: a row for each last city, and a column for each set of one size before it.
 Table: TypeAlias = NDArray[np.int64]
 #: Runs a kernel to its end.
 Runner: TypeAlias = Callable[[Kernel], Task[None]]
-
-#: The columns of a table that NumPy handles in one time slice.
-BLOCK = 200_000
 
 
 def table_bytes(cities: int, reversible: bool) -> int:

@@ -9,7 +9,6 @@ from optimkit.solvers.exact_tours._path import Path
 from optimkit.solvers.exact_tours._path_search import PathSearch
 from optimkit.solvers.exact_tours.base import TourProver
 from optimkit.solvers.exact_tours.cities import city_matrix
-from optimkit.solvers.exact_tours.paths import drive
 from optimkit.solvers.exact_tours.proof import Proof
 from optimkit.solvers.tours.graph import Nodes, TourGraph
 
@@ -38,7 +37,7 @@ class _EveryTour(TourProver):
         cities = yield from city_matrix(proof.graph)
         kernel = PathSearch(Path(cities.costs, cities.partners), 0, prune=False)
         try:
-            yield from drive(proof, kernel, cities.to_tour, near=True)
+            yield from proof.drive(kernel, cities.to_tour, near=True)
         finally:
             proof.search.stats["tours"] = kernel.tours
         proof.conclude()

@@ -135,7 +135,9 @@ def _above(distances: NDArray[Any], lowest: Objective) -> NDArray[Any]:
 
 def _scaled(distances: NDArray[Any], lowest: Objective, power: int) -> NDArray[Any]:
     if distances.dtype.kind == "f":
-        return np.ldexp(distances / 2 - lowest / 2, power + 1)
+        # Halving keeps huge differences finite, but would round the very smallest floats.
+        halved = int(power < 0)
+        return np.ldexp(distances / 2**halved - lowest / 2**halved, power + halved)
     above = _above(distances, lowest)
     return above << power if power >= 0 else above >> -power
 
