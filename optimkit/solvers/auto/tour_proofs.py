@@ -1,7 +1,6 @@
 """The proof side of ``ok.solve`` for tours: a bound always, a proof where there is a chance."""
 
 import math
-import sys
 from contextlib import closing
 from time import perf_counter
 
@@ -13,6 +12,7 @@ from optimkit.core.slices import Task
 from optimkit.core.solver import Solver
 from optimkit.solvers.exact_tours.branch_and_bound import BranchAndBound
 from optimkit.solvers.exact_tours.branch_and_cut import BranchAndCut
+from optimkit.solvers.exact_tours.linear import scipy_is_imported
 from optimkit.solvers.exact_tours.proof import Proof
 from optimkit.solvers.exact_tours.trees import ascent_cost, one_tree_cost
 from optimkit.solvers.tours.candidates import WIDTH, alpha_candidates
@@ -76,7 +76,7 @@ def _timed_proof(proof: Proof) -> Task[None]:
     yield from _quick_proof(proof)
     if not _has_a_chance(search):
         return
-    if "scipy.optimize" in sys.modules or search.time_left() > IMPORT_TIME:
+    if scipy_is_imported() or search.time_left() > IMPORT_TIME:
         yield from _run(BranchAndCut(), search)
     elif search.problem.n <= PROOF_FIRST:
         yield from _run(BranchAndBound(), search)

@@ -6,6 +6,7 @@ from typing import ClassVar
 from optimkit.core.checks import check_choice
 from optimkit.core.slices import NO_STEP_LIMIT, Task
 from optimkit.solvers.exact_tours.base import TourProver, improve
+from optimkit.solvers.exact_tours.branch_and_bound import BranchAndBound
 from optimkit.solvers.exact_tours.cut_tree import CutTree
 from optimkit.solvers.exact_tours.cutting import is_local
 from optimkit.solvers.exact_tours.linear import import_scipy
@@ -34,7 +35,7 @@ class BranchAndCut(TourProver):
 
     A step is one linear program. ``stats`` counts the ``"nodes"``, the ``"cuts"`` and the
     ``"edges"`` that were variables at the end. It runs on one thread, and takes up to 10,000
-    cities.
+    cities. If the time limit is too near for SciPy's first import, `BranchAndBound` stands in.
 
     Parameters
     ----------
@@ -63,7 +64,11 @@ class BranchAndCut(TourProver):
     def _rule_out(self, proof: Proof, tour: Nodes) -> Task[None]:
         yield from improve(proof, tour, min(proof.graph.problem.n, FIRST_KICKS))
         proof.prove((yield from ascent_cost(proof.graph)))
-        yield from import_scipy()
+        if not (yield from import_scipy(proof.search)):
+            if proof.graph.problem.n <= BranchAndBound._most_cities:
+                yield from BranchAndBound()._rule_out(proof, tour)
+                return
+            yield from improve(proof, tour, NO_STEP_LIMIT)  # The time limit ends it.
         if self.combs == "auto":
             plain_nodes = 0 if (yield from is_local(proof.graph)) else PLAIN_NODES
         else:

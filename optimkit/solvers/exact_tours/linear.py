@@ -6,6 +6,7 @@ public ``linprog`` solves each program afresh.
 """
 
 import math
+import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -26,10 +27,12 @@ Matrix: TypeAlias = Any
 SLICE = 200_000
 #: The seconds that ``linprog`` first gets before the run loop has a turn.
 FIRST_ATTEMPT = 0.05
-#: What importing the last of these brings in, in parts of about the same size.
+#: What importing the last of these brings in, in the smallest parts that can be had.
 SCIPY_PARTS = (
+    "scipy",
     "numpy.testing",
     "numpy.f2py",
+    "numpy.ma",
     "scipy.sparse",
     "scipy.linalg",
     "scipy.sparse.linalg",
@@ -38,6 +41,8 @@ SCIPY_PARTS = (
     "scipy.spatial",
     "scipy.optimize",
 )
+#: The seconds that the slowest of those parts may take.
+PART_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -220,12 +225,19 @@ def _parts(matrix: Matrix) -> tuple[Any, ...]:
     return matrix.nnz, starts, places, matrix.data.astype(float)
 
 
-def import_scipy() -> Task[None]:
-    """Import what is needed a part at a time, since the whole would overrun a time limit."""
-    for name in SCIPY_PARTS:
+def scipy_is_imported() -> bool:
+    return SCIPY_PARTS[-1] in sys.modules
+
+
+def import_scipy(search: Search) -> Task[bool]:
+    """Import what is needed, a part at a time. Return False if a part would overrun the limit."""
+    for name in () if scipy_is_imported() else SCIPY_PARTS:
+        if search.time_left() < PART_SECONDS:
+            return False
         with suppress(ImportError):
             import_module(name)
         yield
+    return True
 
 
 def new_program(equations: Floats, search: Search | None) -> ColdProgram | WarmProgram:

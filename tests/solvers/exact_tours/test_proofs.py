@@ -66,7 +66,7 @@ def test_the_decision_form(problem):
 @pytest.mark.parametrize("seed", range(30))
 def test_larger_problems_and_stopped_searches_agree_with_the_table(seed):
     problem = awkward(np.random.default_rng(seed), 13)
-    table = ok.HeldKarp().solve(problem, max_steps=5000)
+    table = ok.HeldKarp().solve(problem, max_steps=10_000)
     optimum = math.inf if table.objective is None else table.objective
     for solver in TREES + CUTTERS:
         for steps in (3, 30, 3000) if solver in TREES else (1, 3, 30):

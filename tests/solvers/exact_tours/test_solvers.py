@@ -1,12 +1,15 @@
 """What each exact solver promises beside its proof."""
 
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
 
 import optimkit as ok
 from optimkit.solvers.exact_tours import linear
+from optimkit.solvers.exact_tours.subsets import table_bytes
+from tests.oracles import brute_force
 from tests.solvers.exact_tours.instances import awkward, tolerance, without_local_search
 
 
@@ -15,12 +18,45 @@ def points(n, seed=0):
 
 
 def test_held_karp_refuses_what_cannot_fit():
-    with pytest.raises(ValueError, match=r"85\.8 TB of memory for 40 cities"):
+    with pytest.raises(ValueError, match=r"22\.2 TB of memory for 40 cities"):
         ok.HeldKarp().solve(points(40), time_limit=1)
-    with pytest.raises(ValueError, match=r"10\^1509 bytes"):
+    with pytest.raises(ValueError, match=r"10\^1508 bytes"):
         ok.HeldKarp().solve(points(5000))
-    with pytest.raises(ValueError, match=r"176 MB .* 100 MB"):
-        ok.HeldKarp(max_memory=1e8).solve(points(22))
+    with pytest.raises(ValueError, match=r"62\.9 MB .* 50 MB"):
+        ok.HeldKarp(max_memory=5e7).solve(points(22))
+
+
+@pytest.mark.parametrize("n", [17, 18])
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_held_karp_takes_the_memory_that_it_states(n, symmetric):
+    problem = ok.generate.random_distances(n, symmetric=symmetric, rng=0)
+    optimum = ok.BranchAndBound().solve(problem).objective
+    tracemalloc.start()
+    try:
+        result = ok.HeldKarp().solve(problem)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert result.objective == pytest.approx(optimum, rel=1e-9)
+    assert peak == pytest.approx(table_bytes(n, symmetric), rel=0.15)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_held_karp_keeps_fixed_edges_where_its_paths_meet(seed):
+    rng, n = np.random.default_rng(seed), 11 + seed % 2
+    order = rng.permutation(n).tolist()
+    fixed = [order[i : i + 2] for i in range(n - 1) if rng.random() < 0.6]
+    problem = ok.TSP.from_points(rng.integers(0, 99, (n, 2)), "manhattan", fixed_edges=fixed)
+    assert ok.HeldKarp().solve(problem).objective == ok.Exhaustive().solve(problem).objective
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_smallest_floats_are_not_overstated(seed):
+    rng = np.random.default_rng(seed)
+    matrix = ok.TSP(rng.integers(0, 8, (6, 6)) * math.ulp(0))
+    assert ok.HeldKarp().solve(matrix).objective == brute_force(matrix)
+    places = ok.TSP.from_points(1e-310 * rng.random((6, 2)))
+    assert 0 < ok.bounds.held_karp(places) <= brute_force(places)
 
 
 def test_exhaustive_reaches_every_tour_and_refuses_too_many():
@@ -84,6 +120,17 @@ def test_combs_save_nodes():
 
 def test_scipy_still_offers_warm_starts():
     assert linear.warm_starts_work()
+
+
+@pytest.mark.parametrize(("n", "status"), [(12, "optimal"), (2001, "feasible")])
+def test_scipy_is_not_imported_just_before_the_limit(n, status, monkeypatch):
+    imported = []
+    monkeypatch.setattr(linear, "scipy_is_imported", lambda: False)
+    monkeypatch.setattr(linear, "import_module", imported.append)
+    monkeypatch.setattr(linear, "PART_SECONDS", math.inf)
+    result = ok.BranchAndCut().solve(points(n), time_limit=60 if n < 100 else 1, rng=0)
+    assert (result.status, imported) == (status, [])
+    assert "cuts" not in result.stats
 
 
 def test_a_changed_binding_is_noticed(monkeypatch):
