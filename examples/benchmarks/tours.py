@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterator
 from statistics import fmean, geometric_mean
 
+import numpy as np
 from harness import Instance, instances, main, peak_megabytes, table
 from tour_peers import PEERS, Job, Outcome, run_peer
 
@@ -128,8 +129,9 @@ def huge(quick: bool) -> None:
     table(f"ok.solve for {seconds} s", ["Instance", "Gap", "Seconds", "Peak MB"], [row])
 
     def rows() -> Iterator[list[str]]:
+        points = np.random.default_rng(0).random((100_000, 2))
         for limit in (0.1, 1) if quick else (0.1, 0.5, 2, 10):
-            result = ok.solve(ok.generate.random_points(100_000, rng=0), time_limit=limit, rng=0)
+            result = ok.solve(ok.TSP.from_points(points), time_limit=limit, rng=0)
             first = result.trace.time[0]
             yield [f"{limit}", f"{result.elapsed:.3f}", f"{first:.2f}", f"{result.objective:.2f}"]
 
