@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -6,9 +8,10 @@ from optimkit.core._kernel import Kernel
 class Layer(Kernel):
     def __init__(
         self,
-        costs: NDArray[np.int64],
+        costs: NDArray[Any],
         partners: NDArray[np.uint64],
+        no_path: int,
         size: int,
-        shorter: NDArray[np.int64],
-        longer: NDArray[np.int64],
+        shorter: NDArray[Any],
+        longer: NDArray[Any],
     ) -> None: ...

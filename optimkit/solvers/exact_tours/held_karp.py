@@ -27,9 +27,10 @@ class HeldKarp(TourProver):
     """Dynamic programming over the subsets of the cities: exact, for up to about 28 of them.
 
     The time is of order n^2 2^n whatever the distances, and the memory about doubles with each
-    city: 63 MB for 22 and 540 MB for 25. Asymmetric distances, fixed edges or a fixed end take up
-    to half as much again, and an open path counts as one more city. A problem that does not fit is
-    refused at once. A run that is stopped returns the greedy tour.
+    city: 63 MB for 22 and 540 MB for 25, or half that for integers of up to seven digits.
+    Asymmetric distances, fixed edges or a fixed end take up to half as much again, and an open path
+    counts as one more city. A problem that may not fit is refused at once. A run that is stopped
+    returns the greedy tour.
 
     A step is one subset. It runs on one thread. Proofs are exact for integer distances, and for
     floats have the tolerance of `BranchAndCut`.

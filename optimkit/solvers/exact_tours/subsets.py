@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from optimkit.solvers.tours.graph import Nodes
 from optimkit.solvers.tours.scaling import BLOCK
 
 #: The costs of paths: a row for each last city, and a column for each set of one size before it.
-Table: TypeAlias = NDArray[np.int64]
+Table: TypeAlias = NDArray[Any]
 #: Runs a kernel to its end.
 Runner: TypeAlias = Callable[[Kernel], Task[None]]
 
@@ -30,7 +30,7 @@ def table_bytes(cities: int, reversible: bool) -> int:
 
 def cheapest_order(cities: Cities, run: Runner) -> Task[Nodes | None]:
     """The cities along a cheapest tour, or None if there is no tour."""
-    costs, partners = cities.costs, cities.partners
+    costs, partners = _narrowed(cities.costs), cities.partners
     others = list(range(1, len(costs)))
     out_size, home_size = len(others) // 2, (len(others) - 1) // 2
     home, out = yield from _last_tables(costs, partners, others, out_size, run)
@@ -40,7 +40,7 @@ def cheapest_order(cities: Cities, run: Runner) -> Task[Nodes | None]:
     elif home_size == out_size:
         home = out
     cost, row, column = yield from _cheapest_meeting(out, home)
-    if cost >= FORBIDDEN:
+    if cost >= _no_path(costs):
         return None
     meeting = others.pop(row)
     before = _subset(others, out_size, column)
@@ -50,8 +50,23 @@ def cheapest_order(cities: Cities, run: Runner) -> Task[Nodes | None]:
     return np.array([0, *reversed(there), meeting, *back], np.int32)
 
 
+def _narrowed(costs: NDArray[np.int64]) -> NDArray[Any]:
+    """The costs in their greatest common unit, and in 32 bits if those hold every tour."""
+    usable = costs < FORBIDDEN
+    units = costs[usable] // max(np.gcd.reduce(costs[usable]), 1)
+    small = int(units.max(initial=0)) * len(costs) < np.iinfo(np.int32).max // 2
+    narrowed = np.empty(costs.shape, np.int32 if small else np.int64)
+    narrowed[usable], narrowed[~usable] = units, _no_path(narrowed)
+    return narrowed
+
+
+def _no_path(costs: NDArray[Any]) -> int:
+    """The cost that stands for no edge or path: the greatest of which two can be added."""
+    return np.iinfo(costs.dtype).max // 2
+
+
 def _last_tables(
-    costs: NDArray[np.int64], partners: Nodes, cities: list[int], size: int, run: Runner
+    costs: NDArray[Any], partners: Nodes, cities: list[int], size: int, run: Runner
 ) -> Task[tuple[Table, Table]]:
     """The tables of the paths from city 0 through `size` - 1 and `size` of these cities."""
     count = len(cities)
@@ -62,11 +77,11 @@ def _last_tables(
     fixed = np.array([sum(mask) for mask in masks], np.uint64)
     # Two arrays take turns, since fresh memory is slow to touch.
     widths = [math.comb(count - 1, through) for through in range(size + 1)]
-    arrays = [np.empty(count * max(widths[turn::2], default=0), np.int64) for turn in (0, 1)]
+    arrays = [np.empty(count * max(widths[turn::2], default=0), costs.dtype) for turn in (0, 1)]
     shorter = longer = costs[0, cities][:, None]
     for through in range(1, size + 1):
         shorter, longer = longer, arrays[through % 2][: count * widths[through]].reshape(count, -1)
-        yield from run(Layer(inner, fixed, through, shorter, longer))
+        yield from run(Layer(inner, fixed, _no_path(costs), through, shorter, longer))
         yield
     return shorter, longer
 
@@ -76,7 +91,7 @@ def _cheapest_meeting(out: Table, home: Table) -> Task[tuple[int, int, int]]:
 
     As sets rise their complements fall, so each column goes with its mirror image.
     """
-    best = FORBIDDEN, 0, 0
+    best = _no_path(out), 0, 0
     for row, (there, back) in enumerate(zip(out, home[:, ::-1], strict=True)):
         for first in range(0, len(there), BLOCK):
             sums = there[first : first + BLOCK] + back[first : first + BLOCK]
@@ -96,9 +111,7 @@ def _subset(cities: list[int], size: int, column: int) -> list[int]:
     return members
 
 
-def _trace(
-    costs: NDArray[np.int64], partners: Nodes, cities: list[int], end: int
-) -> Task[list[int]]:
+def _trace(costs: NDArray[Any], partners: Nodes, cities: list[int], end: int) -> Task[list[int]]:
     """These cities, backwards along the cheapest path from city 0 through them to `end`.
 
     Their tables are gone, but for half the cities they take next to no time to make again.

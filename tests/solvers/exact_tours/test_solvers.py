@@ -41,6 +41,13 @@ def test_held_karp_takes_the_memory_that_it_states(n, symmetric):
     assert peak == pytest.approx(table_bytes(n, symmetric), rel=0.15)
 
 
+@pytest.mark.parametrize("longest", [2**27 - 1, 2**27, 2**28, 2**31])
+def test_held_karp_at_the_edge_of_32_bits(longest):
+    matrix = longest - np.random.default_rng(0).integers(0, 5, (8, 8))
+    matrix[0, 1] = 0
+    assert ok.HeldKarp().solve(ok.TSP(matrix)).objective == brute_force(ok.TSP(matrix))
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_held_karp_keeps_fixed_edges_where_its_paths_meet(seed):
     rng, n = np.random.default_rng(seed), 11 + seed % 2
