@@ -104,14 +104,18 @@ class Search:
         return self.best is None or self.sign * objective < self.sign * self.best.claimed
 
     def offer(
-        self, solution: Solution | Callable[[], Solution], objective: Objective | None = None
+        self,
+        solution: Solution | Callable[[], Solution],
+        objective: Objective | None = None,
+        doubt: float = 0,
     ) -> None:
         """Report a solution, which must not be changed afterwards, or a function that builds it.
 
-        Giving `objective` vouches that the solution is feasible, and saves evaluating it.
+        Giving `objective` vouches that the solution is feasible, and saves evaluating it. If
+        rounded weights may have shifted it by `doubt`, it is still evaluated where that matters.
         """
         exact = None
-        if objective is None:
+        if objective is None or (doubt and self._must_be_exact(objective, doubt)):
             solution = solution() if callable(solution) else solution
             if not self.problem.is_feasible(solution):
                 return
@@ -123,6 +127,10 @@ class Search:
             better = self.sign * found.verified(self.problem) < self.sign * best.exact
             found = found if better else best
         self.best = found
+
+    def _must_be_exact(self, objective: Objective, doubt: float) -> bool:
+        """Rounding must not stand in for an integer, or decide whether the goal is met."""
+        return isinstance(objective, int) or self.sign * objective - doubt <= self.sign * self.goal
 
     def prove(self, bound: Objective) -> None:
         """Report a proof that no solution of the whole problem is better than `bound`."""

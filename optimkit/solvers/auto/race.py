@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from time import perf_counter
 
 from optimkit.core.nested import Nested
-from optimkit.core.problem import Objective, Solution
+from optimkit.core.problem import Solution
 from optimkit.core.search import Found, Search
 from optimkit.core.shared import Shared
 from optimkit.core.slices import NO_STEP_LIMIT, TICK, Task
@@ -140,8 +140,7 @@ class Race:
             self._reported = bests
             objective = split.objective(sum(best.claimed for best in found))
             search.offer(
-                lambda: split.assemble([best.solution for best in found]),
-                None if self._is_unsure(objective) else objective,
+                lambda: split.assemble([best.solution for best in found]), objective, split.doubt
             )
         if all(part.settled() for part in self.parts):
             search.prove_best_within(split.doubt, split.smallest)
@@ -149,13 +148,6 @@ class Race:
             bound = split.objective(sum(part.bound for part in self.parts))
             slack = math.ceil(split.doubt) if isinstance(bound, int) else split.doubt
             search.prove(bound - search.sign * slack)
-
-    def _is_unsure(self, objective: Objective) -> bool:
-        """Whether rounding could decide if the goal is met, or would stand in for an integer."""
-        doubt = self.split.doubt
-        return doubt > 0 and (
-            isinstance(objective, int) or abs(objective - self.search.goal) <= doubt
-        )
 
     def _close(self, entrants: Sequence[Entrant]) -> None:
         stats = self.search.stats

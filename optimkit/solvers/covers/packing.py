@@ -70,9 +70,7 @@ class Packing:
         return self.base + self.unit * weight
 
     def offer(self, search: Search, chosen: Flags, weight: int) -> None:
-        # Rounded weights must not decide whether the goal is met, or stand in for an integer.
-        unsure = self.doubt and (isinstance(self.unit, int) or weight >= self.goal(search))
-        search.offer(lambda: self.solution(chosen), None if unsure else self.objective(weight))
+        search.offer(lambda: self.solution(chosen), self.objective(weight), self.doubt)
 
     def goal(self, search: Search) -> int:
         """The least weight at which a set may meet the search's goal."""

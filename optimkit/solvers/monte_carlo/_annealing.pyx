@@ -9,6 +9,9 @@ from ._replicas cimport LANES, Block, Replicas
 
 import numpy as np
 
+cdef enum:
+    MERGE_DELAY = 8     # Merging jumps about in memory, so its ticks can take this much longer.
+
 
 cdef class Annealing(Kernel):
     """One step is a sweep. An anneal is a series of stages; temperatures are in whole units."""
@@ -90,7 +93,7 @@ cdef class Annealing(Kernel):
         """Merge lanes into the best state until a whole round gains nothing."""
         cdef int64_t spent
         if self.elite.passes_left:
-            spent = self.elite.continue_merge(self.work_left)
+            spent = self.elite.continue_merge(self.work_left // MERGE_DELAY + 1)
         else:
             if self.elite.improved and self.elite.energy > self.elite.goal:
                 self.pass_on_improvement()
@@ -103,7 +106,7 @@ cdef class Annealing(Kernel):
             self.merged += 1
             self.fruitless += 1
             spent = self.fields.n + 100
-        self.work_left -= spent
+        self.work_left -= MERGE_DELAY * spent
         self.merge_work -= spent
 
     cdef void end_step(self) noexcept nogil:

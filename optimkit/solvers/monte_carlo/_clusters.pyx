@@ -17,7 +17,7 @@ cdef class ClusterMoves:
         self.queue.resize(<size_t>self.ring_mask + 1)
 
     def move(self, int32_t block, uint32_t slots):
-        """Make one whole move in each of `slots`."""
+        """Make one whole move in each of `slots`. For tests."""
         self.begin(&self.replicas.blocks[block], slots)
         while self.block:
             self.proceed(1_000_000)

@@ -42,21 +42,13 @@ cdef class Elite:
 
     def adopt(self, const uint8_t[::1] bits):
         """A task that takes `bits` as the best state, if it is feasible and better."""
-        cdef uint8_t[::1] built = np.zeros(self.fields.n, np.uint8)
-        cdef wide_t energy = self.fields.zero_energy
-        cdef int32_t v, first = 0
-        for v in range(self.fields.n):
-            if bits[v]:
-                energy += field_of(self.fields, &built[0], v)
-                built[v] = 1
-            if entries_between(self.fields, first, v) > 500_000:
-                first = v
-                yield
-        if self.is_beaten_by(energy) and is_feasible(self.fields, &built[0]):
-            self.take(&built[0], energy)
+        exact = yield from self.model.energy(bits)
+        cdef wide_t energy = wide_from_int(exact)
+        if self.is_beaten_by(energy) and is_feasible(self.fields, &bits[0]):
+            self.take(&bits[0], energy)
 
     def merge(self, const uint8_t[::1] bits):
-        """A task that merges `bits` into the best state, which must exist."""
+        """A task that merges `bits` into the best state, which must exist. For tests."""
         memcpy(self.donor.data(), &bits[0], self.fields.n)
         self.begin_merge()
         while self.passes_left:

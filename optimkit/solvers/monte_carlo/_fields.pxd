@@ -20,7 +20,8 @@ ctypedef fused field_t:
     wide_t
 
 cdef enum:
-    VISIT_COST = 8          # of a variable, counted in pair entries
+    VISIT_COST = 8              # of a variable, counted in pair entries
+    LOADED_AT_ONCE = 500_000    # entries between two yields, in loading one state
 
 cdef struct Incidence:      # v's entries are start[v] .. start[v + 1] - 1
     int64_t* start

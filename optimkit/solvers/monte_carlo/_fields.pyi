@@ -1,6 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit.core.slices import Task
+
 ENERGY_BITS: int
 
 class FieldModel:
@@ -11,5 +13,6 @@ class FieldModel:
     constrained: bool
     largest_field: float
     entries: int
+    def energy(self, bits: NDArray[np.uint8]) -> Task[int]: ...
     def sample_weights(self, count: int) -> NDArray[np.float64]: ...
     def field_spread(self, count: int) -> float: ...

@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs, ldexp, sqrt
 
-from optimkit.core._types cimport WIDE_BITS, int32_t, int64_t
+from optimkit.core._types cimport WIDE_BITS, int32_t, int64_t, uint8_t, wide_t, wide_to_int
 
 import numpy as np
 
@@ -35,6 +35,20 @@ cdef class FieldModel:
     @property
     def entries(self):
         return entries_between(&self.fields, 0, self.fields.n)
+
+    def energy(self, const uint8_t[::1] bits):
+        """A task that returns the energy of a state, by raising its variables one by one."""
+        cdef uint8_t[::1] built = np.zeros(self.fields.n, np.uint8)
+        cdef wide_t energy = self.fields.zero_energy
+        cdef int32_t v, first = 0
+        for v in range(self.fields.n):
+            if bits[v]:
+                energy += field_of(&self.fields, &built[0], v)
+                built[v] = 1
+            if entries_between(&self.fields, first, v) > LOADED_AT_ONCE:
+                first = v
+                yield
+        return wide_to_int(energy)
 
     def sample_weights(self, int64_t count):
         """The magnitudes of up to `count` pair weights, evenly spaced."""

@@ -48,7 +48,7 @@ def lay_out(int32_t n, soft, hard, int width, bint symmetric):
         yield
     yield from builder.narrow()
     yield from builder.spread_dense()
-    builder.keep_hard([terms for terms, _ in hard])
+    yield from builder.keep_hard([terms for terms, _ in hard])
     # Penalties can balance the energy by chance, and then feasibility is not symmetric with it.
     builder.model.symmetric = symmetric or (builder.balanced and not hard)
     return builder.model
@@ -341,16 +341,23 @@ cdef class Builder:
                 yield
 
     def keep_hard(self, groups):
-        starts, literals, parities = [np.zeros(1, np.int64)], [np.empty(0, np.int32)], []
+        """Copy the hard terms into one list, for checking feasibility."""
+        cdef Fields* f = &self.model.fields
+        f.n_hard = sum(map(len, groups))
+        starts, parities = np.zeros(f.n_hard + 1, np.int64), np.empty(f.n_hard, np.uint8)
+        literals = np.empty(sum([len(terms.literals) for terms in groups]), np.int32)
+        f.hard_start = <int64_t*>self.own("hard starts", starts)
+        f.hard_literals = <int32_t*>self.own("hard literals", literals)
+        f.hard_is_parity = <uint8_t*>self.own("hard parities", parities)
+        row = 0
         for terms in groups:
-            starts.append(terms.starts[1:] + sum(map(len, literals)))
-            literals.append(terms.literals)
-            parities.append(np.full(len(terms), terms.parity, np.uint8))
-        self.f.n_hard = sum(map(len, parities))
-        if self.f.n_hard:
-            self.f.hard_start = <int64_t*>self.own("hard starts", np.concatenate(starts))
-            self.f.hard_literals = <int32_t*>self.own("hard literals", np.concatenate(literals))
-            self.f.hard_is_parity = <uint8_t*>self.own("hard parities", np.concatenate(parities))
+            for first, last in chunks(terms.starts):
+                ends, end = terms.starts[first:last + 1], row + last - first
+                starts[row:end + 1] = ends + (starts[row] - ends[0])
+                literals[starts[row]:starts[end]] = terms.literals[ends[0]:ends[last - first]]
+                parities[row:end] = terms.parity
+                row = end
+                yield
 
 
 cdef inline wide_t signed_for(int32_t literal, wide_t weight) noexcept nogil:

@@ -22,7 +22,7 @@ cdef extern from *:
     const bint HAS_AVX2, HAS_AVX512
 
 cdef enum:
-    CHUNK = 1_000_000   # ticks between two yields
+    CHUNK = 250_000     # entries, times their width, between two yields
 
 
 def processor_has(str instruction_set):
@@ -70,13 +70,15 @@ cdef class Replicas:
     def load(self, const uint64_t[:, ::1] words):
         """A task that gives variable v in the lanes of block b the bits of ``words[b, v]``."""
         cdef int32_t b, first, last
-        cdef int64_t work = 0
+        cdef int64_t work = 0, width = self.fields.width
+        cdef int64_t total = width * entries_between(self.fields, 0, self.fields.n) + 1
+        cdef int32_t run = min(self.stride, <int64_t>CHUNK * self.fields.n // total + 1)
         for b in range(self.n_blocks):
             first = 0
             while first < self.fields.n:
-                last = first + min(self.stride, self.fields.n - first)
+                last = first + min(run, self.fields.n - first)
                 self.assign(&self.blocks[b], first, last, &words[b, first])
-                work += entries_between(self.fields, first, last)
+                work += width * entries_between(self.fields, first, last)
                 first = last
                 if work > CHUNK:
                     work = 0

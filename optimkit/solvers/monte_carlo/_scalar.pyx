@@ -2,11 +2,13 @@
 
 from libc.string cimport memcpy
 
-from optimkit.core._types cimport int8_t, int16_t, int32_t, int64_t, uint8_t, wide_t, wide_to_int
+from optimkit.core._types cimport (int8_t, int16_t, int32_t, int64_t, uint8_t, wide_from_int,
+                                   wide_t, wide_to_int)
 
 from ._annealing cimport Annealing
 from ._elite cimport Elite
-from ._fields cimport Fields, entries_between, field_of, field_t, is_feasible, is_true, set_weight
+from ._fields cimport (LOADED_AT_ONCE, Fields, entries_between, field_of, field_t, is_feasible,
+                       is_true, set_weight)
 from ._replicas cimport LANES, Replicas
 
 import numpy as np
@@ -29,18 +31,15 @@ cdef class ScalarAnnealing(Annealing):
 
     def load(self, const uint8_t[::1] bits):
         """A task that sets the state."""
-        cdef uint8_t[::1] built = np.zeros(self.fields.n, np.uint8)
         cdef int32_t v, first = 0
-        self.energy = self.fields.zero_energy
+        self.bits[:] = bits
+        energy = yield from self.replicas.model.energy(bits)
+        self.energy = wide_from_int(energy)
         for v in range(self.fields.n):
-            if bits[v]:
-                self.energy += field_of(self.fields, &built[0], v)
-                built[v] = 1
             set_weight(&self.cache[0], self.fields.width, v, field_of(self.fields, &bits[0], v))
-            if entries_between(self.fields, first, v) > 500_000:
+            if entries_between(self.fields, first, v) > LOADED_AT_ONCE:
                 first = v
                 yield
-        self.bits = built
 
     def energies(self):
         return [wide_to_int(self.energy)]

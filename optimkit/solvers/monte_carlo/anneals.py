@@ -64,6 +64,7 @@ class AnnealingRun:
                 last = False
             count = max(int(affordable), 1) if last else length
             energies = yield from self._anneal(lanes, count, last)
+            yield
             if self.tracker.penalty_too_low(energies):
                 self.freezing *= yield from self.tracker.stiffen()
                 self.schedule = self._schedule()

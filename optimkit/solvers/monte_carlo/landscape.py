@@ -60,6 +60,7 @@ class Landscape(Frozen):
         unit = scaling.unit
         soft = [(terms, unit) for terms in model.soft]
         hard = [(whole_penalties(terms, unit), 1.0) for terms in model.hard]
+        yield
         fields = yield from lay_out(model.n, soft, hard, scaling.width, model.symmetric)
         return cls(model, fields, scaling)
 
@@ -70,7 +71,8 @@ class Landscape(Frozen):
     def stiffened(self) -> Task["Landscape"]:
         """The landscape with twice the penalties."""
         hard = tuple(replace(terms, weights=2 * terms.weights) for terms in self.model.hard)
-        return self._build(replace(self.model, hard=hard), False)
+        yield
+        return (yield from self._build(replace(self.model, hard=hard), False))
 
     @cached_property
     def can_stiffen(self) -> bool:

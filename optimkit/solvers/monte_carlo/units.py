@@ -86,7 +86,8 @@ def choose_scaling(model: EnergyModel, *, precise: bool) -> Task[Scaling]:
 
 def whole_penalties(hard: Terms, unit: Unit) -> Terms:
     """The hard terms with weights in whole units, at least one."""
-    return replace(hard, weights=np.maximum(np.rint(hard.weights / float(unit)), 1))
+    whole = hard.weights / float(unit)
+    return replace(hard, weights=np.maximum(np.rint(whole, out=whole), 1, out=whole))
 
 
 def _pieces(groups: Sequence[Terms]) -> Iterator[NDArray[Any]]:

@@ -35,11 +35,11 @@ def test_without_caution_it_gives_the_exact_marginals_of_a_tree(seed):
     assert np.array_equal(surveys.leanings()[clear], marginals[clear] > 0.5)
 
 
-@pytest.mark.parametrize(("k", "ratio"), [(3, 4.1), (4, 9.2)])
+@pytest.mark.parametrize(("k", "ratio"), [(3, 4.08), (4, 9.2)])
 def test_it_satisfies_formulas_that_a_walk_of_the_same_length_cannot(k, ratio):
     problem = ok.SAT(ok.generate.maxsat(5000, int(5000 * ratio), k, rng=0).clauses)
-    assert _SurveyPropagation().solve(problem, max_steps=600_000, rng=0).status == "optimal"
-    assert ok.ProbSAT().solve(problem, max_steps=600_000, rng=0).status == "unknown"
+    assert _SurveyPropagation().solve(problem, max_steps=800_000, rng=0).status == "optimal"
+    assert ok.ProbSAT().solve(problem, max_steps=800_000, rng=0).status == "unknown"
 
 
 def test_it_heeds_weights():
