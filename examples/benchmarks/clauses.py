@@ -47,11 +47,7 @@ def course(quick: bool) -> None:
 
 
 def even_formula(n: int, m: int) -> ok.MaxSAT:
-    """The course's kind: three variables a clause, from a pool that is refilled when it is low."""
-    rng = np.random.default_rng(0)
-    pools = [rng.permutation(n)[: n - n % 3].astype(np.int32) for _ in range(3 * m // n + 2)]
-    variables = np.concatenate(pools)[: 3 * m].reshape(m, 3) + 1
-    return ok.MaxSAT(variables * rng.choice(np.array([-1, 1], np.int32), (m, 3)), n=n)
+    return ok.generate.maxsat(n, m, even=True, rng=0)
 
 
 def solve_large(seconds: float, workers: int) -> tuple[float, ...]:

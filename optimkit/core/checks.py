@@ -1,6 +1,7 @@
 """Checks of scalar arguments, with errors that name the argument."""
 
 import math
+import sys
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
@@ -27,6 +28,8 @@ def check_number(
     number = int(value) if isinstance(value, Integral) else float(value)
     if number != number:
         raise ValueError(f"{name} must be a number, not NaN")
+    if sys.float_info.max < abs(number) < math.inf:
+        raise ValueError(f"{name} is too large: its size must be at most {sys.float_info.max:.1e}")
     if not least <= number <= most:
         span = f"at least {least}" if most == math.inf else f"from {least} to {most}"
         raise ValueError(f"{name} must be {span}, not {value!r}")

@@ -53,6 +53,7 @@ class Nested:
         #: Whether the solver has returned, settled the problem or used up its budget.
         self.ended = False
         self._task = self._whole(solver, prepared)
+        self._name = solver._name.lstrip("_")
         self._forwarded: Found | None = None
 
     def run(self, *, steps: int = NO_STEP_LIMIT, seconds: float = math.inf) -> Task[None]:
@@ -72,6 +73,13 @@ class Nested:
             self.ended = returned or spent or search.settled()
             self._forward()
             yield
+
+    def complete(self, *, steps: int = NO_STEP_LIMIT, seconds: float = math.inf) -> Task[None]:
+        """Take one last turn, and add the solver's counters to the parent's."""
+        try:
+            yield from self.run(steps=steps, seconds=seconds)
+        finally:
+            self.parent.stats |= self.close()
 
     def close(self) -> dict[str, Any]:
         """End the solver's search, and return its counters."""
@@ -103,7 +111,8 @@ class Nested:
             self._forwarded = found
             if parent.improves(found.claimed + self.offset):
                 lift = self.lift or (lambda solution: solution)
-                parent.offer(lambda: lift(found.solution), found.claimed + self.offset)
+                objective, finder = found.claimed + self.offset, found.finder or self._name
+                parent.offer(lambda: lift(found.solution), objective, finder=finder)
         if found is not None and search.settled() and search.proved_best():
             parent.prove_best()  # Exact where adding a float offset to the bound would round.
         else:

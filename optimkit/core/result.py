@@ -96,7 +96,8 @@ class Result:
     seed : int
         Pass it as ``rng`` to repeat the run.
     stats : dict
-        The algorithm's own counters, listed in the solver's documentation.
+        The algorithm's own counters, listed in the solver's documentation. A run that ends before
+        the algorithm proper begins may have none.
 
     Examples
     --------

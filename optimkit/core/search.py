@@ -30,6 +30,8 @@ class Found:
     step: int
     #: The value of ``evaluate``, once it is known.
     exact: Objective | None = None
+    #: The name of the nested solver that found it, if one did.
+    finder: str | None = None
 
     @property
     def solution(self) -> Solution:
@@ -108,6 +110,7 @@ class Search:
         solution: Solution | Callable[[], Solution],
         objective: Objective | None = None,
         doubt: float = 0,
+        finder: str | None = None,
     ) -> None:
         """Report a solution, which must not be changed afterwards, or a function that builds it.
 
@@ -122,7 +125,8 @@ class Search:
             objective = exact = self.problem.evaluate(solution)
         if not self.improves(objective):
             return
-        found, best = Found(solution, objective, perf_counter(), self.steps, exact), self.best
+        found = Found(solution, objective, perf_counter(), self.steps, exact, finder)
+        best = self.best
         if best and best.exact is not None and _may_be_rounding(objective, best.exact):
             better = self.sign * found.verified(self.problem) < self.sign * best.exact
             found = found if better else best

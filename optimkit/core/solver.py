@@ -70,7 +70,7 @@ class Solver(ABC):
         target : int or float, optional
             Stop at an objective at least this good, or at a bound that rules it out. If it is the
             only limit, a heuristic gives up after 20 times its usual effort.
-        initial : array_like or dict, optional
+        initial : array_like, dict or Result, optional
             A solution to start from. If it is feasible, the result is no worse.
         rng : int, numpy.random.Generator or numpy.random.SeedSequence, optional
             The source of randomness. The same `rng`, `workers` and `max_steps` give the same
@@ -100,6 +100,8 @@ class Solver(ABC):
         count = count_workers(workers)
         if callback is not None and not callable(callback):
             raise TypeError(f"callback must be callable, not {callback!r}")
+        if isinstance(initial, Result):
+            initial = initial.solution
         start = None if initial is None else problem._as_solution(initial, "initial")
         seed = draw_seed(rng)
         searches = [

@@ -1,5 +1,6 @@
 """Bridges to dimod, PySAT and networkx, each of which is imported when it is first used."""
 
+from importlib.util import find_spec as _find_spec
 from typing import TYPE_CHECKING, Any
 
 from optimkit.core import extras as _extras
@@ -20,6 +21,8 @@ __all__ = [
     "to_pysat",
     "tsp_method",
 ]
+if _find_spec("dimod") is None:  # help() and ``import *`` fetch every name that is listed.
+    __all__.remove("SimulatedAnnealingSampler")
 
 
 def __getattr__(name: str) -> Any:

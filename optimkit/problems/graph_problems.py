@@ -162,7 +162,8 @@ class VertexCover(VertexSetProblem):
         Edge weights are ignored. A self-loop forces its vertex into the cover.
     weights : array_like or dict, optional
         A weight of zero or more for each vertex, by index or by label; 1 by default. A dict may
-        leave out vertices that no edge names, which then add nothing to the optimum.
+        leave out vertices that no edge names, which then add nothing to the optimum. Node
+        attributes of a networkx graph are not read: `interop.from_networkx` does that.
 
     Attributes
     ----------

@@ -1,5 +1,6 @@
 """Turning what users give `TSP` into checked arrays."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
@@ -113,6 +114,12 @@ def _frame_points(frame: Any, metric: str) -> tuple[Any, Names]:
     columns = coordinate_columns([None if on_sphere and r in ("x", "y") else r for r in roles])
     if not columns:
         return frame, names
+    if roles[columns[0]] == "latitude" and not on_sphere:
+        warnings.warn(
+            f"metric {metric!r} takes latitude and longitude as points of a plane: give "
+            'metric="great-circle" for kilometres, or an array if the plane is meant',
+            stacklevel=4,
+        )
     named = [roles.index(role) for role in ("name", "id") if role in roles]
     if named and (names is None or roles[named[0]] == "name"):
         names = frame.iloc[:, named[0]].tolist()

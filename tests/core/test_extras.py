@@ -1,3 +1,4 @@
+import subprocess
 import sys
 
 import pytest
@@ -20,3 +21,8 @@ def test_a_broken_package_keeps_its_own_error(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(ImportError, match="No module named 'its_lost_dependency'"):
         import_extra("half_installed", "any")
+
+
+def test_interop_can_be_listed_without_dimod():
+    code = "import sys; sys.modules['dimod'] = None; from optimkit.interop import *; from_pysat"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -108,6 +108,12 @@ def test_frames_and_files_share_headings(headings):
     assert ok.Graph(frame) == ok.read(file, ok.Graph, format="csv") == ok.Graph(EDGES)
 
 
+def test_degrees_under_a_planar_metric_are_warned_of():
+    with pytest.warns(UserWarning, match="great-circle") as caught:
+        ok.TSP.from_points(pd.DataFrame({"lon": [2.35, 13.4], "lat": [48.86, 52.52]}))
+    assert caught[0].filename == __file__
+
+
 def test_points_go_by_their_headings():
     frame = pd.DataFrame({"lon": [2.35, 13.4], "city": ["Paris", "Berlin"], "lat": [48.86, 52.52]})
     places = {"Paris": (48.86, 2.35), "Berlin": (52.52, 13.4)}

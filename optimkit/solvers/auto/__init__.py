@@ -34,7 +34,11 @@ class _Auto(Solver):
         return strategy, (yield from strategy._prepare(problem))
 
     def _search(self, prepared: tuple[Solver, Any], search: Search) -> Task[None]:
-        return prepared[0]._search(prepared[1], search)
+        try:
+            yield from prepared[0]._search(prepared[1], search)
+        finally:
+            if search.best:
+                search.stats["found_by"] = search.best.finder or "set-up"
 
     @property
     def _name(self) -> str:
@@ -71,7 +75,9 @@ def solve(
     Returns
     -------
     Result
-        The best feasible solution, and what is proved about it.
+        The best feasible solution, and what is proved about it. ``stats["found_by"]`` names the
+        method that found the solution, or is ``"set-up"`` for a starting point or the work of
+        reductions. The other ``stats`` depend on the methods that ran, and may change with them.
 
     Examples
     --------

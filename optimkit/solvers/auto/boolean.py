@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
+from optimkit.core.nested import Nested
 from optimkit.core.search import Search
 from optimkit.core.shared import Shared
 from optimkit.core.slices import Task
@@ -42,7 +43,7 @@ class _BooleanStrategy(Solver):
         assert isinstance(problem, BooleanProblem)
         if problem.n <= TOY:
             landscape = yield from shared.get("toy", lambda: Exhaustive()._prepare(problem))
-            yield from Exhaustive()._search(landscape, search)
+            yield from Nested(search, Exhaustive(), prepared=landscape).complete()
         elif (yield from self._reduce_and_race(problem, shared, search)) and not search.settled():
             # The parts are solved, but on weights too coarse for a proof. The kernels keep more.
             yield from _race(unsplit(problem), shared, search)

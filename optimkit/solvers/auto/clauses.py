@@ -20,6 +20,7 @@ from optimkit.solvers.auto.portfolio import BONUS, Member, Portfolio
 from optimkit.solvers.auto.race import TURN_WORK
 from optimkit.solvers.clause_exact.cdcl import CDCL
 from optimkit.solvers.clause_exact.core_guided import CoreGuided
+from optimkit.solvers.clause_exact.exchanges import _ClauseExchanges
 from optimkit.solvers.clause_form.formula import Formula
 from optimkit.solvers.clause_form.incumbent import Incumbent
 from optimkit.solvers.clause_form.simplify import simplified
@@ -38,6 +39,8 @@ SMALL = 400
 TEMPERABLE = 3000
 #: With less than this share of the weight violated, focused walks beat annealing in the end.
 ALL_BUT_SATISFIED = 0.0015
+#: With more soft clauses, assuming them all for each exchange takes too long.
+EXCHANGEABLE = 50_000
 #: In fewer steps, surveys do not settle, and annealing does better.
 SURVEY_STEPS = 400
 #: How good a try of clause weighting will be shows early, so many short ones beat a long one.
@@ -63,7 +66,6 @@ class _ClauseStrategy(Solver):
             search.prove(math.inf)
         elif not table.m:
             Incumbent(formula, search).report(np.zeros(table.n, np.uint8))
-            search.stats["found_by"] = "simplification"
         elif search.index < _useful_workers(formula, search):
             yield from _Plan(*prepared, search).run()
 
@@ -97,11 +99,7 @@ class _Plan:
         search = self.search
         if self.n <= QUICK_TO_ENUMERATE:
             landscape = yield from self._on_reduced(Exhaustive(), "exact")()
-            nested = Nested(search, Exhaustive(), prepared=landscape, **self.reduced)
-            try:
-                yield from nested.run()
-            finally:
-                search.stats |= nested.close() | {"found_by": "Exhaustive"}
+            yield from Nested(search, Exhaustive(), prepared=landscape, **self.reduced).complete()
             return
         sweepers, others = self._sweepers(), self._clause_solvers()
         members = sweepers + others if self.uniform or self.n <= SMALL else others + sweepers
@@ -158,6 +156,8 @@ class _Plan:
         if search.index == 0 or not self.has_soft:
             members.insert(0, Member(CDCL(), prepare, self._descent, conflicts, start))
             members.append(Member(CoreGuided(), prepare, self._cores, conflicts))
+        if self.has_hard and 0 < formula.table.m - formula.table.n_hard <= EXCHANGEABLE:
+            members.append(Member(_ClauseExchanges(), prepare, self._exchanging, conflicts / 8))
         return members
 
     def _surveyor(self) -> Member:
@@ -199,6 +199,9 @@ class _Plan:
         if not self.has_hard or self.search.best:
             return self.has_hard
         return 0.5 if self.uniform and self.n > SMALL else 8
+
+    def _exchanging(self) -> float:
+        return 0 if self.search.best is None else 3 if self.n > SMALL else 0.3
 
     def _cores(self) -> float:
         if self.search.best is None:

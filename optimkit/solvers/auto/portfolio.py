@@ -105,8 +105,6 @@ class Portfolio:
         finally:
             if not search.limits.reproducible:
                 search.steps += math.ceil((perf_counter() - started) / self.step_seconds)
-            if search.best is not before:
-                search.stats["found_by"] = member.solver._name
         if search.best is before:
             member.bonus = max(member.bonus / 2, HOLDER_BONUS * (member is self.holder))
             return

@@ -139,8 +139,13 @@ class Race:
         if (found := [best for best in bests if best]) == bests and found != self._reported:
             self._reported = bests
             objective = split.objective(sum(best.claimed for best in found))
+            # The largest part comes first, and speaks for all.
+            finder = found[0].finder if found else None
             search.offer(
-                lambda: split.assemble([best.solution for best in found]), objective, split.doubt
+                lambda: split.assemble([best.solution for best in found]),
+                objective,
+                split.doubt,
+                finder or "set-up",
             )
         if all(part.settled() for part in self.parts):
             search.prove_best_within(split.doubt, split.smallest)

@@ -46,7 +46,7 @@ class _HurriedLinKernighan(LinKernighan):
 class _TourStrategy(Solver):
     """A quick tour, then `EdgeAssembly`, or `LinKernighan` where time is too short for it.
 
-    The steps are theirs, added up, and ``stats["solver"]`` names the last to run. A bound is
+    The steps are theirs, added up, and ``stats["heuristic"]`` names the last to run. A bound is
     worked out beside them, and ``stats["proof"]`` holds the counters of any exact solver.
     """
 
@@ -89,7 +89,5 @@ def _run(
 ) -> Task[None]:
     """Run a solver from the best tour so far."""
     nested = Nested(search, solver, initial=search.best.solution if search.best else search.initial)
-    try:
-        yield from nested.run(steps=steps, seconds=seconds)
-    finally:
-        search.stats.update(nested.close(), solver=solver._name)
+    search.stats["heuristic"] = solver._name
+    yield from nested.complete(steps=steps, seconds=seconds)

@@ -4,8 +4,6 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from optimkit.core.checks import check_number
 from optimkit.core.problem import Problem
 from optimkit.core.search import Search
@@ -104,11 +102,7 @@ def _descend(oracle: Oracle, incumbent: Incumbent, assumed: list[int]) -> Task[N
     """Find ever cheaper models, until there is none."""
     kernel, table = oracle.kernel, incumbent.formula.table
     if table.m > table.n_hard:
-        weights = yield from oracle.by_selector(table.weights[table.n_hard :])
-        prices = np.empty_like(weights)
-        prices[::2], prices[1::2] = weights[1::2], weights[::2]
-        yield
-        kernel.set_prices(prices)
+        yield from oracle.price_selectors()
     if incumbent.initial is not None:
         kernel.prefer(incumbent.initial)
 

@@ -62,6 +62,15 @@ class Oracle:
             yield
         return totals
 
+    def price_selectors(self) -> Task[None]:
+        """Make each false selector spend its clauses' weight, so that true is tried first."""
+        table = self.formula.table
+        weights = yield from self.by_selector(table.weights[table.n_hard :])
+        prices = np.empty_like(weights)
+        prices[::2], prices[1::2] = weights[1::2], weights[::2]
+        yield
+        self.kernel.set_prices(prices)
+
     def ask(
         self, assumptions: Sequence[int] | NDArray[Any], conflicts: int = NO_STEP_LIMIT
     ) -> Task[bool | None]:

@@ -3,21 +3,12 @@
 import numpy as np
 
 from optimkit.core._indexed_set cimport add_item, remove_item, reset_set
+from optimkit.core._prefetch cimport fetch_ahead
 from optimkit.core._types cimport int32_t, int64_t
 from optimkit.solvers.clause_form._table cimport ClauseTable, int32_data, int64_data, weight_of
 
 from optimkit.problems._numbers import chunks
 from optimkit.problems._rows import row_chunks
-
-cdef extern from *:
-    """
-    #ifdef __GNUC__
-    #define fetch_ahead(address) __builtin_prefetch(address)
-    #else
-    #define fetch_ahead(address)
-    #endif
-    """
-    void fetch_ahead(const void* address) nogil
 
 cdef enum:
     CACHED_LITERALS = 50_000    # beyond this, a flip mostly waits for memory
