@@ -26,7 +26,10 @@ cdef class Scores:
     cdef Upkeep upkeep
     cdef bint distant               # whether the formula is too large for the processor's cache
     cdef int32_t width              # the length of every clause, or 0 if they differ
-    cdef Variable* variables
+    # Whether that is 3, with equal weights and no journal. Passed as a constant, it gives this
+    # usual case a flip with far fewer instructions.
+    cdef bint plain
+    cdef Variable* variables        # and a spare one at the end, whose scores mean nothing
     cdef Clause* clauses
     cdef int64_t* weights           # what scores count: the table's, or a search's own
     cdef int32_t weight_mask
