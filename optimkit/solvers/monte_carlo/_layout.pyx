@@ -159,6 +159,12 @@ cdef class Builder:
         f.term_is_parity = <uint8_t*>self.own("parities", np.empty(f.n_long, np.uint8))
         f.only_pairs = f.triples.start[f.n + 1] == 0 and f.n_long == 0
         f.n_long = self.long_literals = 0
+        # The first terms filled in may reach every page, and a page's first use is slow.
+        for name in "pair others", "pair weights", "triple others", "triple weights":
+            array = self.model.arrays[name]
+            for first in range(0, len(array), 10 * CHUNK):
+                yield
+                array[first:first + 10 * CHUNK:1024] = 0
 
     cdef int allocate_incidence(self, Incidence* incidence, str name, int others) except -1:
         cdef int64_t v
