@@ -1,5 +1,7 @@
 """Sphinx settings."""
 
+from typing import Any
+
 import optimkit
 
 project = "optimkit"
@@ -37,4 +39,18 @@ sphinx_gallery_conf = {
 html_theme = "pydata_sphinx_theme"
 html_title = "optimkit"
 html_show_sourcelink = False
-html_theme_options = {"header_links_before_dropdown": 7, "navigation_with_keys": False}
+html_theme_options = {"header_links_before_dropdown": 8, "navigation_with_keys": False}
+html_sidebars = {page: [] for page in ("install", "tour", "benchmarks", "development")}
+
+
+def _link_to_top_level(app: Any, env: Any, node: Any, text: Any) -> Any:
+    """Let the submodules' docstrings say `TSP` for `optimkit.TSP`."""
+    target = node["reftarget"]
+    if node["refdomain"] != "py" or not target[:1].isupper():
+        return None
+    resolve = env.get_domain("py").resolve_xref
+    return resolve(env, node["refdoc"], app.builder, "obj", f"optimkit.{target}", node, text)
+
+
+def setup(app: Any) -> None:
+    app.connect("missing-reference", _link_to_top_level)

@@ -159,7 +159,7 @@ def lattice(state: Any, shape: tuple[int, ...] | None = None, *, ax: Any = None)
     Parameters
     ----------
     state : Result or array_like
-        A value for each site, in C order as `optimkit.generate` numbers them, or already shaped.
+        A value for each site, in C order as ``ok.generate`` numbers them, or already shaped.
         Means, from -1 to 1 or from 0 to 1, are drawn in shades.
     shape : tuple of int, optional
         (rows, columns), or (layers, rows, columns), whose layers are tiled in reading order. By

@@ -30,7 +30,12 @@ STAGE = 512
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class _SurveyPropagation(_ClauseSolver):
-    """One run that fills `time_limit` or `max_steps`. A step is a flip, or about as much work."""
+    """One run that fills `time_limit` or `max_steps`. A step is a flip, or about as much work.
+
+    References
+    ----------
+    Braunstein, Mézard and Zecchina, "Survey propagation: an algorithm for satisfiability", 2005.
+    """
 
     def _search(self, formula: Formula, search: Search) -> Task[None]:
         tries, length = Tries(formula, search), formula.mean_length
