@@ -151,10 +151,12 @@ cdef inline void shift(Scores scores, int32_t literal, int32_t change, bint plai
 
 cdef inline void cross(Scores scores, int32_t c, int32_t sign, bint plain) noexcept nogil:
     """Record that a clause became violated (`sign` 1) or satisfied (-1)."""
+    # Clauses of equal weight are all hard or all soft, so the choice of set need not wait for c.
+    cdef bint soft = (scores.table.n_hard == 0) if plain else c >= scores.table.n_hard
     if sign > 0:
-        add_item(&scores.violated[c >= scores.table.n_hard], c)
+        add_item(&scores.violated[soft], c)
     else:
-        remove_item(&scores.violated[c >= scores.table.n_hard], c)
+        remove_item(&scores.violated[soft], c)
     scores.cost += sign * weight_of(&scores.table, 0 if plain else c)
     if scores.upkeep != BREAKS:
         add_makes(scores, c, sign * scores.weights[0 if plain else c & scores.weight_mask], plain)
