@@ -8,6 +8,7 @@ cdef class Kernel:
     cdef public int64_t slice_work  # the driver's estimate of the work that fills a time slice
     cdef int64_t work_left          # of this slice, in ticks of very roughly a nanosecond
     cdef int64_t step_limit         # `steps` must not pass this
+    cdef bint paused                # the slice ends here, whatever work it has left
 
     # Work while `may_continue()`, taking what is spent from `work_left`. Where a slice ends must
     # not change the search, so a kernel that reaches its goal calls `pause()` at that very step.
@@ -17,4 +18,4 @@ cdef class Kernel:
         return self.work_left > 0 and self.steps < self.step_limit and not self.done
 
     cdef inline void pause(self) noexcept nogil:
-        self.work_left = 0
+        self.work_left, self.paused = 0, True

@@ -172,6 +172,8 @@ class Search:
         Its steps count as the search's. `report` is called after each slice that improved.
         """
         end = kernel.steps + steps
+        if not kernel.done and steps:
+            yield  # Otherwise a loop over stages that each fit in a slice would never yield.
         while not kernel.done and kernel.steps < end:
             # Early slices are short, which keeps the time to the best accurate on easy problems.
             seconds = min(max((perf_counter() - self.started) / 20, 1e-4), LONGEST_SLICE)

@@ -23,7 +23,7 @@ def advance_for(kernel: Kernel, seconds: float, steps: int = NO_STEP_LIMIT) -> N
     """Run one slice, and size the kernel's next one to take about `seconds`."""
     work = kernel.slice_work or FIRST_SLICE_WORK
     started = perf_counter()
-    spent = kernel.advance(work, steps)
+    spent = kernel.advance(work, steps, 2 * seconds)
     taken = max(perf_counter() - started, 1e-7)
     if spent >= work or taken > seconds:
         # Growth is capped, since a slice that paused early looks faster than it was.

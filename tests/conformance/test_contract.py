@@ -14,11 +14,14 @@ import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import optimkit as ok
+from optimkit.core.run import stopping_when
+from optimkit.core.slices import advance_for
 from optimkit.core.solver import descendants
 from optimkit.solvers.auto import STRATEGIES
 from tests.conformance.instances import BUILDERS, hard, small
@@ -133,6 +136,21 @@ def test_slicing_does_not_change_the_search(solver, name, monkeypatch):
     monkeypatch.setattr("optimkit.core.slices.FIRST_SLICE_WORK", 1000)
     monkeypatch.setattr("optimkit.core.slices.MOST_SLICE_WORK", 5000)
     same(usual, solver.solve(problem, max_steps=steps(solver), rng=1))
+
+
+@each_pair
+def test_limits_are_checked_between_any_two_slices(solver, name, monkeypatch):
+    events = []
+
+    def advance(*arguments):
+        events.append("slice")
+        advance_for(*arguments)
+
+    monkeypatch.setattr("optimkit.core.search.advance_for", advance)
+    with stopping_when(lambda: events.append("check")):
+        solver.solve(hard(name, solver), max_steps=steps(solver), rng=1)
+    assert "check" in events
+    assert ("slice", "slice") not in pairwise(events)
 
 
 @one_pair
