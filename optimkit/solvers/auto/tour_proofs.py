@@ -1,7 +1,9 @@
 """The proof side of ``ok.solve`` for tours: a bound always, a proof where there is a chance."""
 
 import math
+from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from time import perf_counter
 
 import numpy as np
@@ -15,8 +17,9 @@ from optimkit.solvers.exact_tours.branch_and_cut import BranchAndCut
 from optimkit.solvers.exact_tours.linear import scipy_is_imported
 from optimkit.solvers.exact_tours.proof import Proof
 from optimkit.solvers.exact_tours.trees import ascent_cost, one_tree_cost
+from optimkit.solvers.exact_tours.twins import merge_twins
 from optimkit.solvers.tours.candidates import WIDTH, alpha_candidates
-from optimkit.solvers.tours.graph import TourGraph
+from optimkit.solvers.tours.graph import TourGraph, tour_graph
 
 #: Up to this many cities, a few nodes of branch and bound are quicker than linear programs.
 SMALL, FEW_NODES = 80, 150
@@ -36,6 +39,8 @@ IMPORT_TIME = 0.8
 MOST_SHARE, LEAST_SHARE, TARGET_SHARE, BOUND_SHARE = 0.9, 0.25, 0.15, 0.3
 #: A k-d tree is of little use in more dimensions than this.
 FEW_DIMENSIONS = 5
+#: By this share, rounding alone may shorten a tour whose legs go by way of other cities.
+ROUNDING = 1e-13
 
 
 def with_proofs(
@@ -62,7 +67,7 @@ def with_proofs(
 def _take_turns(proof: Proof, heuristics: Task[None]) -> Task[None]:
     """Without the clock, the proof comes first unless the heuristics are needed and will end."""
     search, n = proof.search, proof.graph.problem.n
-    yield from _quick_proof(proof)
+    yield from _quick_proof(proof, lambda merged: _take_turns(merged, _no_heuristics()))
     if n > PROOF_FIRST and search.limits.effort < math.inf:
         yield from heuristics
     programs = min(PROGRAMS // n, (search.limits.max_steps - search.steps) // STEPS_A_PROGRAM)
@@ -71,9 +76,13 @@ def _take_turns(proof: Proof, heuristics: Task[None]) -> Task[None]:
     yield from heuristics
 
 
+def _no_heuristics() -> Task[None]:
+    yield
+
+
 def _timed_proof(proof: Proof) -> Task[None]:
     search = proof.search
-    yield from _quick_proof(proof)
+    yield from _quick_proof(proof, _timed_proof)
     if not _has_a_chance(search):
         return
     if scipy_is_imported() or search.time_left() > IMPORT_TIME:
@@ -82,12 +91,44 @@ def _timed_proof(proof: Proof) -> Task[None]:
         yield from _run(BranchAndBound(), search)
 
 
-def _quick_proof(proof: Proof) -> Task[None]:
+def _quick_proof(proof: Proof, whole_proof: Callable[[Proof], Task[None]]) -> Task[None]:
     problem = proof.graph.problem
     yield from _tree_bound(proof)
+    if problem.n <= PROVABLE:
+        yield from _without_twins(proof, whole_proof)
     if problem.n <= (SMALL if problem.symmetric else PROVABLE):
         cheap = problem.n <= SMALL and not problem.symmetric
         yield from _run(BranchAndBound(), proof.search, CHEAP_NODES if cheap else FEW_NODES)
+
+
+def _without_twins(proof: Proof, whole_proof: Callable[[Proof], Task[None]]) -> Task[None]:
+    """Solve the problem with its twins merged, which gives a tour and a bound that often meet."""
+    search = proof.search
+    merged = (
+        (yield from merge_twins(proof.graph.problem, search.best.solution)) if search.best else None
+    )
+    if merged is None:
+        return
+    limits = replace(search.limits, target=None)
+    inner = Search(merged.problem, search.rng.spawn(1)[0], limits, started=search.started)
+    seen = None
+    with closing(whole_proof(Proof((yield from tour_graph(merged.problem)), inner))) as task:
+        while not inner.settled():
+            if search.best is not None and search.best is not seen:
+                seen = search.best
+                inner.offer(merged.project(seen.solution))
+            search.prove(inner.bound)
+            yield
+            if next(task, True) is True:
+                break
+    search.stats |= inner.stats
+    if inner.best is not None:
+        search.offer(merged.lift(inner.best.solution))
+    search.prove(inner.bound)
+    best = search.best.verified(search.problem) if search.best else None
+    if isinstance(best, float) and math.isclose(best, inner.bound, rel_tol=ROUNDING):
+        search.prove_best()
+    yield
 
 
 def _has_a_chance(search: Search) -> bool:
