@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import openjij
 from dwave.samplers import SimulatedAnnealingSampler, TabuSampler
-from harness import Instance, in_child, instances, main, peak_megabytes, peer_values, table
+from harness import Instance, in_child, instances, main, peak_megabytes, table
 
 import optimkit as ok
 
@@ -34,8 +34,6 @@ def networkx_value(problem: ok.Problem) -> int | str:
 
 
 def covers(quick: bool) -> None:
-    numvc = {file: seconds for file, peer, _, seconds in peer_values() if peer.startswith("NuMVC")}
-
     def bhoslib() -> Iterator[list[object]]:
         for instance in instances("cover-bhoslib/frb3" if quick else "cover-bhoslib"):
             problem = instance.read()
@@ -43,18 +41,10 @@ def covers(quick: bool) -> None:
             results = [solve_to_known(instance, problem, limit, seed) for seed in range(5)]
             times = [r.elapsed if r.objective == instance.value else np.inf for r in results]
             reached = f"{sum(np.isfinite(times))} of 5"
-            peers = numvc.get(instance.file, ""), networkx_value(problem)
-            yield [instance.name, instance.value, limit, reached, f"{median(times):.2f}", *peers]
+            peer = networkx_value(problem)
+            yield [instance.name, instance.value, limit, reached, f"{median(times):.2f}", peer]
 
-    header = [
-        "Graph",
-        "Optimum",
-        "Limit, s",
-        "Reached",
-        "Median, s",
-        "LibMVC's NuMVC, s",
-        "networkx",
-    ]
+    header = ["Graph", "Optimum", "Limit, s", "Reached", "Median, s", "networkx"]
     table("BHOSLIB covers", header, bhoslib())
 
     def others() -> Iterator[list[object]]:

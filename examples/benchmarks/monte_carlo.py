@@ -1,6 +1,8 @@
 """The Monte Carlo solvers with default parameters, beside dwave-samplers' annealer."""
 
+import os
 import subprocess
+import sys
 from collections.abc import Iterator
 from statistics import mean, median
 from time import perf_counter
@@ -42,18 +44,21 @@ def update_rates(path: str, seconds: float) -> Iterator[float]:
         yield result.stats["updates"] / result.elapsed
 
 
+def is_available(instruction_set: str) -> bool:
+    command = [sys.executable, "-c", "import optimkit"]
+    environment = os.environ | {"OPTIMKIT_SIMD": instruction_set}
+    return subprocess.call(command, env=environment, stderr=subprocess.DEVNULL) == 0
+
+
 def speed(quick: bool) -> None:
     def rows() -> Iterator[list[str]]:
         for instance in instances("gset/G1.", "gset/G22", "gset/G55"):
             problem = instance.read()
             reads = (10 if quick else 50) * 1000 // problem.n
             peer = reads * 1000 * problem.n / peer_anneal(problem, reads, 1000)[1]
-            for name in "avx512", "avx2", "baseline":
+            for name in filter(is_available, ("avx512", "avx2", "baseline")):
                 code = f"update_rates({str(instance.path)!r}, {0.3 if quick else 1})"
-                try:
-                    rates = in_child(code, OPTIMKIT_SIMD=name)
-                except subprocess.CalledProcessError:  # The processor lacks it.
-                    continue
+                rates = in_child(code, OPTIMKIT_SIMD=name)
                 ours = [f"{rate / 1e6:,.0f} ({rate / peer:.0f}x)" for rate in rates]
                 yield [instance.name, name, *ours, f"{peer / 1e6:.0f}"]
 

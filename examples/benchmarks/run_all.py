@@ -1,6 +1,6 @@
 """Run every benchmark, one after another, and write the tables of docs/benchmarks.rst.
 
-That takes about two hours on an otherwise idle machine. With --quick it takes minutes, and only
+That takes about an hour and a half on an otherwise idle machine. With --quick it takes minutes, and only
 prints.
 """
 
