@@ -1,7 +1,7 @@
 """Run every benchmark, one after another, and write the tables of docs/benchmarks.rst.
 
-That takes about an hour and a half on an otherwise idle machine. With --quick it takes minutes, and only
-prints.
+That takes about an hour and a half on an otherwise idle machine. With --quick it takes minutes,
+and only prints.
 """
 
 import argparse
