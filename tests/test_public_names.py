@@ -1,24 +1,12 @@
 import re
 from pathlib import Path
-from types import ModuleType
 
 import pytest
 
-import optimkit as ok
+from tests.release.samples import public_names
 
 API_PAGE = Path(__file__).parents[1] / "docs" / "api" / "index.rst"
-
-
-def public_names(module, prefix=""):
-    for name in module.__all__:
-        value = getattr(module, name)
-        if isinstance(value, ModuleType):
-            yield from public_names(value, f"{name}.")
-        elif not name.startswith("__"):
-            yield prefix + name, value
-
-
-PUBLIC = dict(public_names(ok))
+PUBLIC = dict(public_names())
 
 
 @pytest.mark.parametrize("name", PUBLIC)
