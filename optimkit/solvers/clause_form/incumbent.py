@@ -33,11 +33,8 @@ class Incumbent:
             return
         self.cost = min(self.cost, cost)
         solution = formula.reduction.lift(bits.view(bool))
-        # Rounded weights must not stand for an integer, or decide whether the goal is met.
-        rough = isinstance(formula.offset, int) or formula.error > TOLERANCE * cost
-        unsure = not formula.exact and (rough or cost <= self.goal)
         before = self.search.best
-        self.search.offer(solution, None if unsure else formula.objective(cost))
+        self.search.offer(solution, formula.objective(cost) if formula.exact else None)
         if before is self._seen:
             self._seen = self.search.best
         if cost == 0:

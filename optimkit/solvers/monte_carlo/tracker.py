@@ -35,8 +35,8 @@ class Tracker:
     def report(self) -> None:
         bits, energy = self.elite.best()
         solution = self.problem._from_bits(bits)
-        # Near the goal, rounded weights must not decide whether it is met.
-        unsure = energy <= self.goal and isinstance(self.landscape.unit, float)
+        # A rounded energy must not pass for the objective: it could hide a better solution.
+        unsure = isinstance(self.landscape.unit, float)
         self.search.offer(solution, None if unsure else self.landscape.objective(energy))
 
     def penalty_too_low(self, energies: list[int]) -> bool:
