@@ -17,7 +17,7 @@ from setuptools.command.build_ext import build_ext
 CHECKED = os.environ.get("OPTIMKIT_CHECKED") == "1"
 GENERATED = "build/checked" if CHECKED else "build/release"
 # Cython's memoryview support is compiled once, here, and not into each extension.
-SHARED_UTILITIES = "optimkit.core._cyutility"
+SHARED_UTILITIES = "optimkit._core._cyutility"
 
 # An extension whose name ends in one of these is compiled for that instruction set. It is only
 # imported on a processor that has it, and only built for x86-64 by GCC or Clang.
@@ -62,11 +62,11 @@ def instruction_set_flags(name: str) -> list[str]:
 
 def extensions() -> list[Extension]:
     x86 = platform.machine() == "x86_64" and "universal" not in sysconfig.get_platform()
-    found = [Extension(SHARED_UTILITIES, ["optimkit/core/_cyutility.c"])]
+    found = [Extension(SHARED_UTILITIES, ["optimkit/_core/_cyutility.c"])]
     for source in sorted(Path("optimkit").rglob("*.pyx")):
         name = ".".join(source.with_suffix("").parts)
         if x86 or not instruction_set_flags(name):
-            headers = [*source.parent.glob("*.h"), *Path("optimkit/core").glob("*.h")]
+            headers = [*source.parent.glob("*.h"), *Path("optimkit/_core").glob("*.h")]
             found.append(
                 Extension(
                     name,

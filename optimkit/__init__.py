@@ -3,40 +3,45 @@
 import importlib as _importlib
 import typing as _typing
 
+from optimkit._core.custom import CustomSolver
+from optimkit._core.errors import FormatError
+from optimkit._core.problem import Problem
+from optimkit._core.result import Result, Status, StopReason
+from optimkit._core.solver import Solver
+from optimkit._io.reading import read, read_tour
+from optimkit._io.writing import write, write_tour
+from optimkit._moved import MOVED as _MOVED
+from optimkit._problems.clauses import Clauses
+from optimkit._problems.graph import Graph
+from optimkit._problems.graph_problems import IndependentSet, MaxClique, MaxCut, VertexCover
+from optimkit._problems.polynomial import Polynomial
+from optimkit._problems.quadratic import QUBO, Ising
+from optimkit._problems.satisfiability import SAT, MaxSAT, NAEMaxSAT, XORMaxSAT
+from optimkit._problems.tsp import TSP
+from optimkit._solvers.auto import solve
+from optimkit._solvers.clauses.exact.backtracking import DPLL, HammingBall
+from optimkit._solvers.clauses.exact.cdcl import CDCL
+from optimkit._solvers.clauses.exact.core_guided import CoreGuided
+from optimkit._solvers.clauses.local.climbers import (
+    CompoundSearch,
+    FirstImprovement,
+    SteepestAscent,
+)
+from optimkit._solvers.clauses.local.focused import Novelty, NoveltyPlusPlus, ProbSAT, WalkSAT
+from optimkit._solvers.clauses.local.greedy import CCLS, GSAT
+from optimkit._solvers.clauses.local.weighting import ClauseWeighting
+from optimkit._solvers.covers.numvc import NuMVC
+from optimkit._solvers.generic.exhaustive import Exhaustive
+from optimkit._solvers.spins.monte_carlo.annealing import SimulatedAnnealing
+from optimkit._solvers.spins.monte_carlo.borealis import Borealis, ParallelTempering
+from optimkit._solvers.spins.monte_carlo.sampling import Samples
+from optimkit._solvers.tours.exact.branch_and_bound import BranchAndBound
+from optimkit._solvers.tours.exact.branch_and_cut import BranchAndCut
+from optimkit._solvers.tours.exact.held_karp import HeldKarp
+from optimkit._solvers.tours.local.edge_assembly import EdgeAssembly
+from optimkit._solvers.tours.local.lin_kernighan import LinKernighan
+from optimkit._solvers.tours.local.two_opt import TwoOpt
 from optimkit._version import __version__
-from optimkit.core.custom import CustomSolver
-from optimkit.core.errors import FormatError
-from optimkit.core.problem import Problem
-from optimkit.core.result import Result, Status, StopReason
-from optimkit.core.solver import Solver
-from optimkit.io.reading import read, read_tour
-from optimkit.io.writing import write, write_tour
-from optimkit.problems.clauses import Clauses
-from optimkit.problems.graph import Graph
-from optimkit.problems.graph_problems import IndependentSet, MaxClique, MaxCut, VertexCover
-from optimkit.problems.polynomial import Polynomial
-from optimkit.problems.quadratic import QUBO, Ising
-from optimkit.problems.satisfiability import SAT, MaxSAT, NAEMaxSAT, XORMaxSAT
-from optimkit.problems.tsp import TSP
-from optimkit.solvers.auto import solve
-from optimkit.solvers.clause_exact.backtracking import DPLL, HammingBall
-from optimkit.solvers.clause_exact.cdcl import CDCL
-from optimkit.solvers.clause_exact.core_guided import CoreGuided
-from optimkit.solvers.clause_search.climbers import CompoundSearch, FirstImprovement, SteepestAscent
-from optimkit.solvers.clause_search.focused import Novelty, NoveltyPlusPlus, ProbSAT, WalkSAT
-from optimkit.solvers.clause_search.greedy import CCLS, GSAT
-from optimkit.solvers.clause_search.weighting import ClauseWeighting
-from optimkit.solvers.covers.numvc import NuMVC
-from optimkit.solvers.exact_tours.branch_and_bound import BranchAndBound
-from optimkit.solvers.exact_tours.branch_and_cut import BranchAndCut
-from optimkit.solvers.exact_tours.held_karp import HeldKarp
-from optimkit.solvers.exhaustive.exhaustive import Exhaustive
-from optimkit.solvers.monte_carlo.annealing import SimulatedAnnealing
-from optimkit.solvers.monte_carlo.borealis import Borealis, ParallelTempering
-from optimkit.solvers.monte_carlo.sampling import Samples
-from optimkit.solvers.tours.edge_assembly import EdgeAssembly
-from optimkit.solvers.tours.lin_kernighan import LinKernighan
-from optimkit.solvers.tours.two_opt import TwoOpt
 
 if _typing.TYPE_CHECKING:
     from optimkit import bounds, experiments, generate, interop, plot
@@ -113,6 +118,6 @@ def __dir__() -> list[str]:
 if not _typing.TYPE_CHECKING:  # A type checker would take any misspelt name for a submodule.
 
     def __getattr__(name: str) -> object:
-        if name in _LAZY:
+        if name in _LAZY or name in _MOVED:
             return _importlib.import_module(f"optimkit.{name}")
         raise AttributeError(f"module 'optimkit' has no attribute {name!r}")

@@ -12,16 +12,16 @@ from itertools import permutations
 
 import numpy as np
 
-from optimkit.core.problem import Objective
-from optimkit.core.slices import finish
-from optimkit.problems.tsp import TSP
-from optimkit.solvers.exact_tours.base import lacks_fixed_edge
-from optimkit.solvers.exact_tours.cities import FORBIDDEN, Cities, city_matrix
-from optimkit.solvers.exact_tours.cutting import subtour_cost
-from optimkit.solvers.exact_tours.paths import cheapest_edges
-from optimkit.solvers.exact_tours.proof import objective_bound
-from optimkit.solvers.exact_tours.trees import ascent_cost, one_tree_cost, tree_cost
-from optimkit.solvers.tours.graph import tour_graph
+from optimkit._core.problem import Objective
+from optimkit._core.slices import finish
+from optimkit._forms.tours.graph import tour_graph
+from optimkit._problems.tsp import TSP
+from optimkit._solvers.tours.exact.base import lacks_fixed_edge
+from optimkit._solvers.tours.exact.cities import FORBIDDEN, Cities, city_matrix
+from optimkit._solvers.tours.exact.cutting import subtour_cost
+from optimkit._solvers.tours.exact.paths import cheapest_edges
+from optimkit._solvers.tours.exact.proof import objective_bound
+from optimkit._solvers.tours.exact.trees import ascent_cost, one_tree_cost, tree_cost
 
 __all__ = ["assignment", "held_karp", "mst", "one_tree", "reduction", "two_edges"]
 

@@ -10,12 +10,12 @@ from scipy.optimize import linear_sum_assignment, linprog
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 import optimkit as ok
-from optimkit.core.slices import finish
-from optimkit.problems.tsp_metrics import METRICS
-from optimkit.solvers.exact_tours.trees import tree_cost
-from optimkit.solvers.tours.graph import tour_graph
+from optimkit._core.slices import finish
+from optimkit._forms.tours.graph import tour_graph
+from optimkit._problems.tsp_metrics import METRICS
+from optimkit._solvers.tours.exact.trees import tree_cost
 from tests.oracles import brute_force
-from tests.solvers.exact_tours.instances import awkward_problems
+from tests.solvers.tours.exact.instances import awkward_problems
 
 BOUNDS = [getattr(ok.bounds, name) for name in ok.bounds.__all__]
 

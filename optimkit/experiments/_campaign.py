@@ -7,9 +7,9 @@ from concurrent.futures import Executor
 from time import perf_counter
 from typing import Any
 
-from optimkit.core.checks import check_count, check_flag, check_number
-from optimkit.core.options import count_workers
-from optimkit.core.progress import ProgressBar
+from optimkit._core.checks import check_count, check_flag, check_number
+from optimkit._core.options import count_workers
+from optimkit._core.progress import ProgressBar
 from optimkit.experiments._design import design
 from optimkit.experiments._dispatch import Dispatch
 from optimkit.experiments._job import Job

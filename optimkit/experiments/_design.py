@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from optimkit.core.checks import check_count, check_number
-from optimkit.core.frozen import Frozen
-from optimkit.core.problem import Objective, Problem
-from optimkit.core.solver import Solver
+from optimkit._core.checks import check_count, check_number
+from optimkit._core.frozen import Frozen
+from optimkit._core.problem import Objective, Problem
+from optimkit._core.solver import Solver
+from optimkit._problems.labels import as_mapping
+from optimkit._problems.numbers import is_collection
 from optimkit.experiments._job import Job
 from optimkit.experiments._table import Record
 from optimkit.generate import Planted
-from optimkit.problems._labels import as_mapping
-from optimkit.problems._numbers import is_collection
 
 
 def design(

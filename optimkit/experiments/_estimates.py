@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.core.checks import check_choice, check_count, check_number
-from optimkit.core.options import draw_seed
-from optimkit.core.problem import Objective
+from optimkit._core.checks import check_choice, check_count, check_number
+from optimkit._core.options import draw_seed
+from optimkit._core.problem import Objective
 from optimkit.experiments._design import read_targets
 from optimkit.experiments._table import COLUMNS, Record, Table
 

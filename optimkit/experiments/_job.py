@@ -8,10 +8,10 @@ from functools import partial
 from time import perf_counter
 from typing import Any
 
-from optimkit.core.encoding import value_from_json, value_to_json
-from optimkit.core.problem import Problem
-from optimkit.core.result import Result, StopReason
-from optimkit.core.run import stopping_when
+from optimkit._core.encoding import value_from_json, value_to_json
+from optimkit._core.problem import Problem
+from optimkit._core.result import Result, StopReason
+from optimkit._core.run import stopping_when
 from optimkit.experiments._table import Record
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from optimkit.core.encoding import check_version, value_from_json, value_to_json
-from optimkit.core.errors import FormatError
+from optimkit._core.encoding import check_version, value_from_json, value_to_json
+from optimkit._core.errors import FormatError
 from optimkit.experiments._job import Job
 from optimkit.experiments._table import Record, Table
 

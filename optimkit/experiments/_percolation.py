@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from optimkit.core.checks import check_count
-from optimkit.core.options import draw_seed
-from optimkit.core.slices import complete, finish
-from optimkit.problems.boolean import BooleanProblem
-from optimkit.problems.graph import Graph
-from optimkit.problems.graph_problems import MaxCut
-from optimkit.solvers.monte_carlo._percolation import Percolation
-from optimkit.solvers.monte_carlo.landscape import Landscape
+from optimkit._core.checks import check_count
+from optimkit._core.options import draw_seed
+from optimkit._core.slices import complete, finish
+from optimkit._forms.energy._percolation import Percolation
+from optimkit._forms.energy.landscape import Landscape
+from optimkit._problems.boolean import BooleanProblem
+from optimkit._problems.graph import Graph
+from optimkit._problems.graph_problems import MaxCut
 
 
 def percolation_threshold(problem: Any, *, trials: int = 100, rng: Any = 0) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from optimkit.core.checks import check_choice, check_positive
+from optimkit._core.checks import check_choice, check_positive
 from optimkit.experiments._estimates import Estimate, Floats, check_share, interval
 
 #: For each model, the function of size in which the logarithm of time is linear.

@@ -10,10 +10,10 @@ from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any
 
-from optimkit.core.checks import check_choice
-from optimkit.core.extras import import_extra
-from optimkit.core.files import atomic_write
-from optimkit.core.problem import Objective, Solution
+from optimkit._core.checks import check_choice
+from optimkit._core.extras import import_extra
+from optimkit._core.files import atomic_write
+from optimkit._core.problem import Objective, Solution
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from optimkit.core.checks import check_count, check_flag
+from optimkit._core.checks import check_count, check_flag
+from optimkit._problems.satisfiability import SAT, MaxSAT, NAEMaxSAT, XORMaxSAT
 from optimkit.generate._draws import (
     Distribution,
     Indices,
@@ -13,7 +14,6 @@ from optimkit.generate._draws import (
     generator,
 )
 from optimkit.generate._lattices import Lattice
-from optimkit.problems.satisfiability import SAT, MaxSAT, NAEMaxSAT, XORMaxSAT
 
 
 def ksat(n: int, m: int, k: int = 3, *, even: bool = False, rng: Any = None) -> SAT:

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.core.checks import check_choice, check_count
-from optimkit.core.options import draw_seed
-from optimkit.problems._labels import check_size
-from optimkit.problems._numbers import as_integers, as_vector
+from optimkit._core.checks import check_choice, check_count
+from optimkit._core.options import draw_seed
+from optimkit._problems.labels import check_size
+from optimkit._problems.numbers import as_integers, as_vector
 
 Random: TypeAlias = "np.random.Generator"
 Indices: TypeAlias = NDArray[np.int64]

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from optimkit._problems.graph import Graph
+from optimkit._problems.labels import check_size
+from optimkit._problems.quadratic import Ising
 from optimkit.generate._draws import Distribution, draw_pairs, draw_values, generator
 from optimkit.generate._lattices import Lattice
-from optimkit.problems._labels import check_size
-from optimkit.problems.graph import Graph
-from optimkit.problems.quadratic import Ising
 
 
 def random_graph(n: int, m: int, *, weights: Distribution = 1, rng: Any = None) -> Graph:

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from optimkit.core.checks import check_choice, check_count, check_flag
+from optimkit._core.checks import check_choice, check_count, check_flag
+from optimkit._problems.labels import check_size
 from optimkit.generate._draws import Indices, Random, draw_subsets
-from optimkit.problems._labels import check_size
 
 DIMENSIONS = {"square": 2, "cubic": 3, "triangular": 2, "complete": 1}
 

@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optimkit.core.checks import check_count, check_flag, check_positive
-from optimkit.core.problem import Objective, Problem, Solution
+from optimkit._core.checks import check_count, check_flag, check_positive
+from optimkit._core.problem import Objective, Problem, Solution
+from optimkit._problems.graph import Graph
+from optimkit._problems.graph_problems import VertexCover
+from optimkit._problems.labels import check_size
+from optimkit._problems.quadratic import Ising
+from optimkit._problems.satisfiability import SAT
+from optimkit._problems.tsp import TSP
 from optimkit.generate._draws import draw_pairs, draw_signs, draw_subsets, generator
 from optimkit.generate._lattices import Lattice
 from optimkit.generate._tours import matrix_of
-from optimkit.problems._labels import check_size
-from optimkit.problems.graph import Graph
-from optimkit.problems.graph_problems import VertexCover
-from optimkit.problems.quadratic import Ising
-from optimkit.problems.satisfiability import SAT
-from optimkit.problems.tsp import TSP
 
 
 class Planted(NamedTuple):

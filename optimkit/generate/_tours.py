@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.core.checks import check_count, check_flag, check_number, check_positive
+from optimkit._core.checks import check_count, check_flag, check_number, check_positive
+from optimkit._problems.tsp import TSP
 from optimkit.generate._draws import generator
-from optimkit.problems.tsp import TSP
 
 
 def random_points(

@@ -3,7 +3,7 @@
 from importlib.util import find_spec as _find_spec
 from typing import TYPE_CHECKING, Any
 
-from optimkit.core import extras as _extras
+from optimkit._core import extras as _extras
 from optimkit.interop._dimod import from_dimod, to_dimod
 from optimkit.interop._networkx import from_networkx, to_networkx, tsp_method
 from optimkit.interop._pysat import from_pysat, to_pysat

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.core.extras import import_extra
-from optimkit.problems._labels import Labels, as_labels, sorted_labels
-from optimkit.problems._numbers import as_vector, weighted_sum
-from optimkit.problems.boolean import BooleanProblem
-from optimkit.problems.polynomial import Polynomial
-from optimkit.problems.quadratic import QUBO, Ising
+from optimkit._core.extras import import_extra
+from optimkit._problems.boolean import BooleanProblem
+from optimkit._problems.labels import Labels, as_labels, sorted_labels
+from optimkit._problems.numbers import as_vector, weighted_sum
+from optimkit._problems.polynomial import Polynomial
+from optimkit._problems.quadratic import QUBO, Ising
 
 
 def from_dimod(model: Any) -> Ising | QUBO | Polynomial:

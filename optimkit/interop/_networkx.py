@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.core.extras import import_extra
-from optimkit.core.solver import Solver
-from optimkit.problems._labels import Labels
-from optimkit.problems.graph import Graph
-from optimkit.problems.graph_problems import GraphProblem, MaxCut, VertexSetProblem
-from optimkit.problems.quadratic import QUBO, Ising, QuadraticProblem
-from optimkit.problems.tsp import TSP
-from optimkit.solvers.auto import solve
+from optimkit._core.extras import import_extra
+from optimkit._core.solver import Solver
+from optimkit._problems.graph import Graph
+from optimkit._problems.graph_problems import GraphProblem, MaxCut, VertexSetProblem
+from optimkit._problems.labels import Labels
+from optimkit._problems.quadratic import QUBO, Ising, QuadraticProblem
+from optimkit._problems.tsp import TSP
+from optimkit._solvers.auto import solve
 
 #: The keywords of `TSP` that travel as attributes of the graph.
 _TOUR_ATTRIBUTES = ("closed", "start", "end", "fixed_edges")

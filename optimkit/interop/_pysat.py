@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from optimkit.core.checks import check_choice
-from optimkit.core.extras import import_extra
-from optimkit.problems.clauses import Clauses
-from optimkit.problems.satisfiability import SAT, MaxSAT
+from optimkit._core.checks import check_choice
+from optimkit._core.extras import import_extra
+from optimkit._problems.clauses import Clauses
+from optimkit._problems.satisfiability import SAT, MaxSAT
 
 
 def from_pysat(formula: Any, kind: type[SAT] | type[MaxSAT] | None = None) -> SAT | MaxSAT:

@@ -11,12 +11,12 @@ import numpy as np
 from dimod.variables import Variables
 from numpy.typing import NDArray
 
-from optimkit.core.checks import check_choice, check_count, check_flag, check_number
-from optimkit.core.options import draw_seed
+from optimkit._core.checks import check_choice, check_count, check_flag, check_number
+from optimkit._core.options import draw_seed
+from optimkit._problems.quadratic import Ising
+from optimkit._solvers.spins.monte_carlo.reads import Batch, _Reads, lanes_of
 from optimkit.interop._betas import SCHEDULE_TYPES, read_schedule
 from optimkit.interop._dimod import quadratic_problem
-from optimkit.problems.quadratic import Ising
-from optimkit.solvers.monte_carlo.reads import Batch, _Reads, lanes_of
 
 _KEYWORDS = (
     "beta_range",

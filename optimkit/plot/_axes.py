@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from optimkit.core.extras import import_extra
+from optimkit._core.extras import import_extra
 
 
 def matplotlib(module: str) -> Any:

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.core.problem import Problem
-from optimkit.problems._labels import in_label_order
-from optimkit.problems._numbers import as_numbers
-from optimkit.problems.graph import Graph
-from optimkit.problems.tsp import TSP
+from optimkit._core.problem import Problem
+from optimkit._problems.graph import Graph
+from optimkit._problems.labels import in_label_order
+from optimkit._problems.numbers import as_numbers
+from optimkit._problems.tsp import TSP
 
 #: A layout takes time and memory that grow with the square of this.
 MOST_LAID_OUT = 2000

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from optimkit import experiments
-from optimkit.core.checks import check_choice, check_number
-from optimkit.core.result import Result
+from optimkit._core.checks import check_choice, check_number
+from optimkit._core.result import Result
+from optimkit._problems.numbers import is_collection
 from optimkit.experiments import Estimate, Table
 from optimkit.experiments._scaling import MODELS, check_times
 from optimkit.plot._axes import axes_or_new, matplotlib
-from optimkit.problems._numbers import is_collection
 
 #: The exchange rates that a good ladder has.
 GOOD_RATES = 0.2, 0.8

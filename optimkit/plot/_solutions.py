@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit.core.checks import check_count, check_flag
-from optimkit.core.problem import Problem, Solution
-from optimkit.core.result import Result
+from optimkit._core.checks import check_count, check_flag
+from optimkit._core.problem import Problem, Solution
+from optimkit._core.result import Result
+from optimkit._problems.graph import Graph
+from optimkit._problems.graph_problems import GraphProblem, IndependentSet, MaxClique, MaxCut
+from optimkit._problems.numbers import as_numbers
+from optimkit._problems.tsp import TSP
+from optimkit._problems.tsp_metrics import GEOGRAPHIC
 from optimkit.plot._axes import axes_or_new, matplotlib
 from optimkit.plot._layout import city_positions, given_positions, graph_positions
-from optimkit.problems._numbers import as_numbers
-from optimkit.problems.graph import Graph
-from optimkit.problems.graph_problems import GraphProblem, IndependentSet, MaxClique, MaxCut
-from optimkit.problems.tsp import TSP
-from optimkit.problems.tsp_metrics import GEOGRAPHIC
 
 #: Up to this many points are named by default.
 MOST_LABELS = 30

@@ -20,10 +20,10 @@ import numpy as np
 import pytest
 
 import optimkit as ok
-from optimkit.core.run import stopping_when
-from optimkit.core.slices import advance_for
-from optimkit.core.solver import descendants
-from optimkit.solvers.auto import STRATEGIES
+from optimkit._core.run import stopping_when
+from optimkit._core.saving import SOLVER_CLASSES
+from optimkit._core.slices import advance_for
+from optimkit._solvers.auto import STRATEGIES
 from tests.conformance.instances import BUILDERS, hard, small
 from tests.oracles import brute_force
 
@@ -133,8 +133,8 @@ def test_a_seed_and_max_steps_decide_the_result(solver, name, workers):
 def test_slicing_does_not_change_the_search(solver, name, monkeypatch):
     problem = hard(name, solver)
     usual = solver.solve(problem, max_steps=steps(solver), rng=1)
-    monkeypatch.setattr("optimkit.core.slices.FIRST_SLICE_WORK", 1000)
-    monkeypatch.setattr("optimkit.core.slices.MOST_SLICE_WORK", 5000)
+    monkeypatch.setattr("optimkit._core.slices.FIRST_SLICE_WORK", 1000)
+    monkeypatch.setattr("optimkit._core.slices.MOST_SLICE_WORK", 5000)
     same(usual, solver.solve(problem, max_steps=steps(solver), rng=1))
 
 
@@ -146,7 +146,7 @@ def test_limits_are_checked_between_any_two_slices(solver, name, monkeypatch):
         events.append("slice")
         advance_for(*arguments)
 
-    monkeypatch.setattr("optimkit.core.search.advance_for", advance)
+    monkeypatch.setattr("optimkit._core.search.advance_for", advance)
     with stopping_when(lambda: events.append("check")):
         solver.solve(hard(name, solver), max_steps=steps(solver), rng=1)
     assert "check" in events
@@ -329,5 +329,5 @@ def test_a_problem_it_cannot_take_names_those_that_can(solver):
             able = next(other for other, taken in PAIRS if taken == name)
             with pytest.raises(TypeError, match=able._name) as refusal:
                 solver.solve(small(name))
-            ours = {c.__name__ for c in descendants(ok.Solver) if "optimkit" in c.__module__}
+            ours = {c.__name__ for c in SOLVER_CLASSES.values() if "optimkit" in c.__module__}
             assert set(str(refusal.value).split(": ")[-1].split(", ")) & ours <= set(ok.__all__)

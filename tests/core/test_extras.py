@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from optimkit.core.extras import import_extra
+from optimkit._core.extras import import_extra
 
 
 def test_a_submodule_is_returned():

@@ -3,7 +3,7 @@ import stat
 
 import pytest
 
-from optimkit.core.files import atomic_write
+from optimkit._core.files import atomic_write
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 import optimkit as ok
-from optimkit.core.slices import finish
-from optimkit.solvers.clause_form.formula import Formula
-from optimkit.solvers.clause_search._focused import WalkSatWalk
+from optimkit._core.slices import finish
+from optimkit._forms.clauses.formula import Formula
+from optimkit._solvers.clauses.local._focused import WalkSatWalk
 
 WORK = 10**7
 

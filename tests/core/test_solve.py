@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import optimkit as ok
-from optimkit.core.nested import Nested
+from optimkit._core.nested import Nested
 from tests.conformance.instances import build
 
 TRIANGLE = ok.MaxCut([("a", "b"), ("b", "c"), ("c", "a")])

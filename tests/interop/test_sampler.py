@@ -121,7 +121,7 @@ def test_an_anneal_too_long_for_the_limit_still_cools():
 def test_reads_of_a_large_model_come_in_several_batches(monkeypatch):
     bqm = dimod.generators.gnp_random_bqm("zyxwvutsrq", 0.6, "SPIN", random_state=1)
     whole = SAMPLER.sample(bqm, num_reads=70, num_sweeps=3, seed=0)
-    monkeypatch.setattr("optimkit.solvers.monte_carlo.reads.BATCH_WORK", 500)
+    monkeypatch.setattr("optimkit._solvers.spins.monte_carlo.reads.BATCH_WORK", 500)
     parts = SAMPLER.sample(bqm, num_reads=70, num_sweeps=3, seed=0)
     assert np.array_equal(parts.record.sample, whole.record.sample)
     assert list(whole.variables) == list(Original().sample(bqm).variables)

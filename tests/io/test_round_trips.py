@@ -14,8 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import optimkit as ok
-from optimkit.io.formats import FORMATS
-from optimkit.io.kinds import KINDS
+from optimkit._io.formats import FORMATS
+from optimkit._io.kinds import KINDS
 from tests.io.strategies import problems
 
 WRITTEN = [name for name, format in FORMATS.items() if format.write]

@@ -13,9 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import optimkit as ok
-from optimkit.io.formats import FORMATS
-from optimkit.io.kinds import KINDS
-from optimkit.io.tokens import Tokens
+from optimkit._io.formats import FORMATS
+from optimkit._io.kinds import KINDS
+from optimkit._io.tokens import Tokens
 from tests.io.samples import SAMPLES, read
 from tests.io.strategies import problems
 from tests.io.test_round_trips import WRITTEN, written

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import optimkit as ok
-from optimkit.core.slices import finish
+from optimkit._core.slices import finish
 from tests.oracles import all_solutions, brute_force
 from tests.strategies import BOOLEAN_KINDS, CLAUSE_KINDS, boolean_arguments, boolean_problems
 
@@ -89,8 +89,8 @@ def test_chunks_join_up(monkeypatch):
     problems = [kind(clauses) for kind in CLAUSE_KINDS]
     problems += [kind(edges) for kind in BOOLEAN_KINDS[-4:]]
     expected = [[(p.evaluate(s), p.is_feasible(s)) for s in all_solutions(p)] for p in problems]
-    for module in ("_numbers", "_rows", "graph_problems"):
-        monkeypatch.setattr(f"optimkit.problems.{module}.CHUNK", 3)
+    for module in ("numbers", "rows", "graph_problems"):
+        monkeypatch.setattr(f"optimkit._problems.{module}.CHUNK", 3)
     for problem, answers in zip(problems, expected, strict=True):
         model = finish(problem._lower())
         for solution, answer in zip(all_solutions(problem), answers, strict=True):

@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 import optimkit as ok
-from optimkit.core.slices import finish
+from optimkit._core.slices import finish
 
 TRIANGLE = [[0, 1, 1], [1, 0, 1], [1, 1, 0]]
 

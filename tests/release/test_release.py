@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from functools import reduce
 from importlib import import_module
 from pathlib import Path
@@ -21,6 +22,11 @@ def pickled():
     return pickle.loads((HERE / "objects.pickle").read_bytes())
 
 
+def unplaced(default):
+    """A default's text without the module of its class, which may move."""
+    return re.sub(r"optimkit[\w.]*\.", "", default or "")
+
+
 def incompatibilities(old, new):
     """The ways in which a call that fitted the `old` parameters may not fit the `new`."""
     by_name = {row[0]: row for row in new}
@@ -30,7 +36,7 @@ def incompatibilities(old, new):
             yield f"{name} is gone, or is passed another way"
         elif kind in POSITIONAL and new[place][0] != name:
             yield f"{name} has moved"
-        elif default not in (None, new_default):
+        elif default is not None and unplaced(default) != unplaced(new_default):
             yield f"{name} has another default"
     for name, kind, default in by_name.values():
         if default is None and not kind.startswith("VAR_"):

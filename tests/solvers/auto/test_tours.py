@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import optimkit as ok
-from optimkit.core.search import Search
-from optimkit.solvers.auto import tours
+from optimkit._core.search import Search
+from optimkit._solvers.auto import tours
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 
 import optimkit as ok
-from optimkit.solvers.covers import sparse_cliques
-from optimkit.solvers.covers.companions import _SetBranching, _VertexPenalties
+from optimkit._solvers.covers import sparse_cliques
+from optimkit._solvers.covers.branch_and_bound import _SetBranching, _VertexPenalties
 from tests.oracles import brute_force
 from tests.solvers.covers.graphs import integer_program, random_graph, random_weights
 from tests.strategies import FLOATS, SMALL, boolean_problems

@@ -1,0 +1,1 @@
+"""Problems in the whole numbers and flat arrays that kernels read."""

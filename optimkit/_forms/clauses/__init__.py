@@ -1,0 +1,1 @@
+"""Clause problems as tables of plain clauses."""

@@ -1,0 +1,1 @@
+"""Any Boolean problem as an energy over bits."""

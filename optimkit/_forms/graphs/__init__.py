@@ -1,0 +1,1 @@
+"""Covers, independent sets and cliques as a heaviest independent set."""

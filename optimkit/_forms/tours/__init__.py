@@ -1,0 +1,1 @@
+"""Every TSP as a closed tour on a symmetric graph."""

@@ -1,0 +1,1 @@
+"""Linear programs, on SciPy's HiGHS."""

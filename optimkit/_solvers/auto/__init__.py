@@ -1,0 +1,100 @@
+"""``ok.solve``: one strategy, itself a solver, for each family of problems."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from optimkit._core.problem import Problem
+from optimkit._core.result import Result
+from optimkit._core.search import Search
+from optimkit._core.slices import Task
+from optimkit._core.solver import Solver
+from optimkit._solvers.auto.boolean import _BooleanStrategy
+from optimkit._solvers.auto.clauses import _ClauseStrategy
+from optimkit._solvers.auto.covers import _CoverStrategy
+from optimkit._solvers.auto.tours import _TourStrategy
+
+#: The first strategy that takes a problem solves it.
+STRATEGIES: tuple[Solver, ...] = (
+    _ClauseStrategy(),
+    _CoverStrategy(),
+    _BooleanStrategy(),
+    _TourStrategy(),
+)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _Auto(Solver):
+    """The solver in the results of `solve`. Saved results name it, so it must keep this name."""
+
+    _problems: ClassVar = tuple(kind for strategy in STRATEGIES for kind in strategy._problems)
+
+    def _prepare(self, problem: Problem) -> Task[tuple[Solver, Any]]:
+        strategy = next(each for each in STRATEGIES if isinstance(problem, each._problems))
+        return strategy, (yield from strategy._prepare(problem))
+
+    def _search(self, prepared: tuple[Solver, Any], search: Search) -> Task[None]:
+        try:
+            yield from prepared[0]._search(prepared[1], search)
+        finally:
+            if search.best:
+                search.stats["found_by"] = search.best.finder or "set-up"
+
+    @property
+    def _name(self) -> str:
+        return "ok.solve"
+
+    def __repr__(self) -> str:
+        return self._name
+
+
+def solve(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    max_steps: int | None = None,
+    stall_limit: float | None = None,
+    target: float | None = None,
+    initial: Any = None,
+    rng: Any = None,
+    workers: int = 1,
+    callback: Callable[[Result], object] | None = None,
+    progress: bool = False,
+) -> Result:
+    """Solve `problem` with the solvers that suit its kind, its size and the time given.
+
+    With no limit it stops by itself, in milliseconds on a toy and seconds on a large instance.
+
+    Parameters
+    ----------
+    problem : Problem
+        What to solve.
+    time_limit, max_steps, stall_limit, target, initial, rng, workers, callback, progress
+        As in `Solver.solve`.
+
+    Returns
+    -------
+    Result
+        The best feasible solution, and what is proved about it. ``stats["found_by"]`` names the
+        method that found the solution, or is ``"set-up"`` for a starting point or the work of
+        reductions. The other ``stats`` depend on the methods that ran, and may change with them.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> result = ok.solve(ok.MaxCut([(0, 1), (1, 2), (2, 0), (2, 3)]), time_limit=5, rng=0)
+    >>> result.objective, result.status
+    (3, 'optimal')
+    """
+    return _Auto().solve(
+        problem,
+        time_limit=time_limit,
+        max_steps=max_steps,
+        stall_limit=stall_limit,
+        target=target,
+        initial=initial,
+        rng=rng,
+        workers=workers,
+        callback=callback,
+        progress=progress,
+    )

@@ -1,0 +1,1 @@
+"""Solvers for SAT, MaxSAT and their not-all-equal and parity forms."""

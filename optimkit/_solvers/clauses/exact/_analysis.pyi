@@ -1,0 +1,3 @@
+from optimkit._solvers.clauses.exact._propagation import Propagator
+
+class Analyser(Propagator): ...

@@ -1,0 +1,6 @@
+from optimkit._core._kernel import Kernel
+
+class Propagator(Kernel):
+    n: int
+    contradictory: bool
+    propagations: int

@@ -1,0 +1,69 @@
+"""Exact MaxSAT by unsatisfiable cores."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from optimkit._core.checks import check_flag
+from optimkit._core.search import Search
+from optimkit._core.slices import Task
+from optimkit._forms.clauses.formula import Formula
+from optimkit._solvers.clauses.base import _ClauseSolver
+from optimkit._solvers.clauses.exact.oll import Relaxation
+from optimkit._solvers.clauses.incumbent import Incumbent
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CoreGuided(_ClauseSolver):
+    """Exact MaxSAT by the OLL algorithm, on top of `CDCL`.
+
+    It assumes that every soft clause holds. Each core, a set of them that cannot, raises the bound
+    and gives way to a count of how many are lost. It suits structured problems, and those whose
+    optimum violates few clauses. A stopped run has a valid bound and the best solution met.
+
+    A step is a conflict. It runs on one thread. Proofs are exact for integer weights, and hold to
+    1e-9 of the objective for floats.
+
+    Parameters
+    ----------
+    stratify : bool, default True
+        Whether to assume the heavy clauses first, and the lighter ones once those can hold.
+    shrink : bool, default True
+        Whether to spend some conflicts on making each core smaller.
+    simplify : bool, default True
+        Whether to simplify the formula first.
+
+    Notes
+    -----
+    ``stats`` holds ``cores``, ``conflicts``, ``decisions``, ``propagations`` and ``restarts``.
+
+    References
+    ----------
+    Morgado, Dodaro and Marques-Silva, "Core-guided MaxSAT with soft cardinality constraints", 2014.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> problem = ok.MaxSAT([[1], [2], [3]], [2, 3, 4], hard=[[-1, -2], [-2, -3], [-1, -3]])
+    >>> result = ok.CoreGuided().solve(problem)
+    >>> result.objective, result.status
+    (5, 'optimal')
+    """
+
+    simplify: bool = True
+    stratify: bool = True
+    shrink: bool = True
+
+    _parallel: ClassVar = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in "stratify", "shrink":
+            self._store(**{name: check_flag(name, getattr(self, name))})
+
+    def _search(self, formula: Formula, search: Search) -> Task[None]:
+        incumbent = Incumbent(formula, search)
+        relaxation = Relaxation(incumbent, stratify=self.stratify, shrink=self.shrink)
+        try:
+            yield from relaxation.solve()
+        finally:
+            search.stats |= relaxation.oracle.stats() | {"cores": relaxation.cores}

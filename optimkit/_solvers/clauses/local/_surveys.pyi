@@ -1,0 +1,11 @@
+from optimkit._core._kernel import Kernel
+from optimkit._forms.clauses._table import ClauseTable
+from optimkit._forms.clauses.reduction import Bits
+
+class Surveys(Kernel):
+    caution: float
+    tolerance: float
+    reinforcement: float
+    passes: int
+    def __init__(self, table: ClauseTable, mean_weight: float, seed: int) -> None: ...
+    def leanings(self) -> Bits: ...

@@ -1,0 +1,92 @@
+"""Local search with dynamic clause weights."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from optimkit._core.checks import check_choice, check_count, check_number
+from optimkit._core.slices import Task, complete
+from optimkit._forms.clauses.formula import Formula
+from optimkit._forms.clauses.reduction import Bits
+from optimkit._solvers.clauses.local._decimation import Decimation
+from optimkit._solvers.clauses.local._weighting import WeightingWalk
+from optimkit._solvers.clauses.local.base import _LocalSearch
+from optimkit._solvers.clauses.local.tries import Tries
+
+#: The dynamic weight by which a soft clause of the mean weight rises.
+RISE = 1024
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ClauseWeighting(_LocalSearch):
+    """Local search with dynamic clause weights, for weighted partial MaxSAT.
+
+    It follows Dist, SATLike, NuWLS and SPB-MaxSAT. A try starts by unit propagation. Each step
+    flips the best of a sample of the variables that improve under the dynamic weights. If there is
+    none, weights rise, and the best variable of a random violated clause is flipped. It is the
+    local search of choice for structured problems. Steps and the stopping rule are as in `WalkSAT`.
+
+    Parameters
+    ----------
+    samples : int, default 50
+        The improving flips compared at each step.
+    hard_step : float, default 3
+        How far a violated hard clause rises at a local optimum. A soft clause rises by its weight
+        over the mean weight.
+    soft_rule : {"auto", "all", "violated"}, default "auto"
+        With "all", the soft clauses start at 0 and all rise whenever they cost as much as in the
+        try's best solution. With "violated", those that are rise when no hard clause is, up to 200
+        times. "auto" is "all" if there are hard clauses.
+    smoothing : float, default 0
+        With "violated", the probability at a local optimum that every satisfied clause gives back
+        one rise instead.
+    p : float, default 0.01
+        The probability, at a local optimum, of a random variable of the clause.
+    simplify : bool, default True
+        Whether to search the simplified formula instead of the one given.
+    max_tries, max_flips
+        As in `WalkSAT`.
+
+    References
+    ----------
+    Cai and Lei, "Old techniques in new ways: clause weighting, unit propagation and hybridization
+    for maximum satisfiability", 2020.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> problem = ok.MaxSAT([[1], [2], [3]], [2, 3, 4], hard=[[-1, -2], [-2, -3], [-1, -3]])
+    >>> ok.ClauseWeighting().solve(problem, rng=0).as_list()
+    [3]
+    """
+
+    simplify: bool = True
+    samples: int = 50
+    hard_step: float = 3
+    soft_rule: Literal["auto", "all", "violated"] = "auto"
+    smoothing: float = 0.0
+    p: float = 0.01
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_probabilities("p", "smoothing")
+        check_choice("soft_rule", self.soft_rule, ("auto", "all", "violated"))
+        self._store(
+            samples=check_count("samples", self.samples, least=1),
+            hard_step=check_number("hard_step", self.hard_step, least=0.001, most=1000),
+        )
+
+    def _walk(self, formula: Formula, seed: int) -> WeightingWalk:
+        table = formula.table
+        rises = np.full(table.m, RISE * self.hard_step, np.int64)
+        rises[table.n_hard :] = 1 + table.weights[table.n_hard :] * (RISE / formula.mean_weight)
+        together = self.soft_rule == "all" or (self.soft_rule == "auto" and table.n_hard > 0)
+        samples = min(self.samples, table.n)
+        return WeightingWalk(table, seed, rises, together, samples, self.p, self.smoothing)
+
+    def _start(self, tries: Tries) -> Task[Bits]:
+        start = tries.next_start()
+        if start is not tries.incumbent.initial:
+            yield from complete(Decimation(tries.formula.table, start, tries.search.seed()))
+        return start

@@ -1,0 +1,87 @@
+"""Reducing a cover, independent set or clique problem to the independent sets of its hard parts."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit._core.problem import Solution
+from optimkit._core.slices import Task, complete
+from optimkit._forms._components import join, list_sets
+from optimkit._forms.components import Split, group_components, is_hurried
+from optimkit._forms.graphs._adjacency import link
+from optimkit._forms.graphs.packing import Flags, LinkedPacking, edges_among
+from optimkit._problems.graph_problems import IndependentSet
+from optimkit._problems.numbers import chunks
+from optimkit._solvers.covers._subproblems import Components
+from optimkit._solvers.covers.reductions import crown
+from optimkit._solvers.covers.reductions._rules import SetRules
+
+#: Branch and bound takes microseconds on a component of this many vertices.
+SMALL = 32
+CROWN_ROUNDS = 5
+
+
+def split_packing(linked: LinkedPacking, seconds: float) -> Task[Split[IndependentSet]]:
+    """Apply the rules that suit a run of `seconds`, solve the small components, and return the
+    others as parts."""
+    packing, graph = linked.packing, linked.graph
+    rules = SetRules(graph, not is_hurried(seconds, graph.n + graph.m))
+    half_bounds = False
+    for rounds_left in reversed(range(CROWN_ROUNDS + 1)):
+        yield from complete(rules)
+        vertices, weights, edges = yield from rules.kernel()
+        if not rounds_left or len(vertices) <= SMALL or not crown.fits(edges, weights, seconds):
+            break
+        taken = crown.vertices_at_one(edges, weights)
+        if half_bounds := len(taken) == 0:
+            break
+        rules.settle(vertices[taken])
+        yield
+    rules.release()
+
+    parent = np.full(len(vertices), -1, np.int32)
+    for part in chunks(len(edges)):
+        join(parent, *np.ascontiguousarray(edges[part].T))
+        yield
+    members, small, small_starts = group_components(*(yield from list_sets(parent)), SMALL)
+    parts = []
+    for group in members:
+        parts.append((yield from _induced(edges, weights, group)))
+    solved, gained = yield from _solve_small(
+        (yield from _induced(edges, weights, small)), small_starts
+    )
+
+    def assemble(solutions: Sequence[Solution]) -> Solution:
+        chosen = np.empty(len(vertices), np.bool_)
+        for group, solution in zip([small, *members], [solved, *solutions], strict=True):
+            chosen[group] = solution
+        return packing.solution(rules.unfold(vertices, chosen))
+
+    return Split(
+        parts,
+        [int(part.weights.sum()) // (2 if half_bounds else 1) for part in parts],
+        assemble,
+        lambda solution: [packing.chosen(solution)[vertices[group]] for group in members],
+        lambda total: packing.objective(rules.gained + gained + total),
+        packing.doubt,
+        packing.smallest,
+    )
+
+
+def _induced(
+    edges: NDArray[np.int32], weights: NDArray[np.int64], group: NDArray[Any]
+) -> Task[IndependentSet]:
+    """The problem on `group`, which is made of whole components."""
+    if len(group) < len(weights) or (np.diff(group) < 0).any():
+        pairs = (edges[part] for part in chunks(len(edges) if len(group) else 0))
+        edges = yield from edges_among(len(weights), group, len(edges), pairs)
+    return IndependentSet._of_simple_graph(edges, weights[group])
+
+
+def _solve_small(problem: IndependentSet, starts: NDArray[np.int64]) -> Task[tuple[Flags, int]]:
+    graph = yield from link(problem.graph.edges, problem.weights)
+    kernel = Components(graph, starts)
+    yield from complete(kernel)
+    return kernel.best_set(), kernel.best_weight

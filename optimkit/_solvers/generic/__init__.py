@@ -1,0 +1,1 @@
+"""The public solvers that take problems of several families."""

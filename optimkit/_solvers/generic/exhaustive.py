@@ -1,0 +1,55 @@
+"""The solver that tries everything."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from optimkit._core.search import Search
+from optimkit._core.slices import Task
+from optimkit._core.solver import Solver
+from optimkit._forms.energy.landscape import Landscape
+from optimkit._problems.boolean import BooleanProblem
+from optimkit._problems.tsp import TSP
+from optimkit._solvers.spins.exact.enumeration import enumerate_assignments
+from optimkit._solvers.tours.exact.enumeration import _EveryTour
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Exhaustive(Solver):
+    """Try every solution: exact, and practical up to about 35 variables or 13 cities.
+
+    Assignments are visited in Gray-code order, so each costs the terms of one variable, and 64 are
+    visited at once. A step is one such batch; ``stats["assignments"]`` counts them singly. Unused
+    variables cost nothing, and a model that flipping every variable leaves unchanged costs half.
+    It runs on one thread. With no limit, it refuses more than 46 variables.
+
+    Tours are grown from city 0 along the edges that exist. A step adds one city to a path, and
+    ``stats["tours"]`` counts those completed. With no limit, it refuses more than 16 cities.
+
+    Proofs are exact for integer weights. For floats they hold to 1e-9 of the objective or of the
+    smallest weight, whichever is larger; for tours, as in `BranchAndCut`.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> result = ok.Exhaustive().solve(ok.MaxSAT([[1, 2], [-1], [-2]], weights=[5, 2, 3]))
+    >>> result.objective, result.status, result.as_dict()
+    (2, 'optimal', {1: True, 2: False})
+    """
+
+    _problems: ClassVar = (BooleanProblem, TSP)
+    _parallel: ClassVar = False
+
+    def _check_problem(self, problem: Any) -> None:
+        super()._check_problem(problem)
+        if isinstance(problem, TSP):
+            _EveryTour()._check_problem(problem)
+
+    def _prepare(self, problem: BooleanProblem | TSP) -> Task[Any]:
+        if isinstance(problem, TSP):
+            return _EveryTour()._prepare(problem)
+        return Landscape.of(problem, precise=True)
+
+    def _search(self, prepared: Any, search: Search) -> Task[None]:
+        if isinstance(search.problem, TSP):
+            return _EveryTour()._search(prepared, search)
+        return enumerate_assignments(prepared, search)

@@ -1,0 +1,1 @@
+"""Solvers of energy models, and so of any Boolean problem."""

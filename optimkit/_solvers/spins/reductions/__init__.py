@@ -1,0 +1,1 @@
+"""Rules that shrink an energy model and keep its optimum."""

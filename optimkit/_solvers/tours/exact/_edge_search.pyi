@@ -1,0 +1,3 @@
+from optimkit._solvers.tours.exact._prover import Prover
+
+class EdgeSearch(Prover): ...

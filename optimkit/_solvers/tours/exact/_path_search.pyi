@@ -1,0 +1,9 @@
+from optimkit._solvers.tours.exact._path import Path
+from optimkit._solvers.tours.exact._prover import Prover
+
+class PathSearch(Prover):
+    def __init__(
+        self, path: Path, memory: int, prune: bool = ..., dominance: bool = ..., mirror: bool = ...
+    ) -> None: ...
+    @property
+    def tours(self) -> int: ...

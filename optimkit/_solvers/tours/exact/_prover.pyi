@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit._core._kernel import Kernel
+
+class Prover(Kernel):
+    cutoff: int
+    @property
+    def made(self) -> int: ...
+    @property
+    def pruned(self) -> int: ...
+    @property
+    def most_stored(self) -> int: ...
+    @property
+    def bound(self) -> int: ...
+    def take_tour(self) -> NDArray[np.int32] | None: ...

@@ -1,0 +1,80 @@
+"""What the exact tour solvers share: tiny problems, a first tour, and the end of a proof."""
+
+from abc import abstractmethod
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from optimkit._core.nested import Nested
+from optimkit._core.search import Search
+from optimkit._core.slices import Task
+from optimkit._core.solver import Solver
+from optimkit._forms.tours.graph import Nodes, TourGraph, tour_graph
+from optimkit._problems.tsp import TSP
+from optimkit._solvers.tours.exact.cities import MOST_DENSE
+from optimkit._solvers.tours.exact.paths import settle_near_ties
+from optimkit._solvers.tours.exact.proof import Proof
+from optimkit._solvers.tours.local.base import try_every_order
+from optimkit._solvers.tours.local.greedy import starting_tour
+from optimkit._solvers.tours.local.lin_kernighan import LinKernighan
+
+#: Up to this many cities, every order is tried.
+FEW_CITIES = 3
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class TourProver(Solver):
+    """A solver that rules out every tour of a TourGraph within a proof's cutoff."""
+
+    _problems: ClassVar = (TSP,)
+    _parallel: ClassVar = False
+    _most_cities: ClassVar = MOST_DENSE
+
+    def _check_problem(self, problem: Any) -> None:
+        super()._check_problem(problem)
+        if problem.n > self._most_cities:
+            raise ValueError(
+                f"{self._name} takes at most {self._most_cities:,} cities, not {problem.n:,}: "
+                "ok.solve gives a tour and a bound at any size"
+            )
+
+    def _prepare(self, problem: TSP) -> Task[TourGraph | None]:
+        if problem.n <= FEW_CITIES:
+            return None
+        return (yield from tour_graph(problem))
+
+    def _search(self, graph: TourGraph | None, search: Search) -> Task[None]:
+        if graph is None:
+            try_every_order(search)
+            search.prove_best()
+            return
+        proof = Proof(graph, search)
+        proof.prove(0)
+        tour = yield from starting_tour(graph, search.initial)
+        proof.offer(tour)
+        yield
+        if (graph.partners[:, 1] >= 0).all() or lacks_fixed_edge(graph.problem):
+            search.prove_best()
+            return
+        yield from self._rule_out(proof, tour)
+        proof.prove(proof.cutoff + 1)
+        if not search.settled() and graph.problem.n <= MOST_DENSE:
+            yield from settle_near_ties(proof)
+
+    @abstractmethod
+    def _rule_out(self, proof: Proof, tour: Nodes) -> Task[None]:
+        """Offer tours until none is left within the cutoff. `tour` has been offered."""
+
+
+def improve(proof: Proof, tour: Nodes, kicks: int) -> Task[None]:
+    """Offer what chained Lin-Kernighan makes of a tour. Its kicks do not count as steps."""
+    initial = proof.graph.to_solution(tour)
+    nested = Nested(proof.search, LinKernighan(), max_steps=kicks, initial=initial, counted=False)
+    with closing(nested):
+        yield from nested.run()
+
+
+def lacks_fixed_edge(problem: TSP) -> bool:
+    return not np.isfinite(problem.distance(*problem.fixed_edges.T)).all()

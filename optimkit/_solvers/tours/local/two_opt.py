@@ -1,0 +1,53 @@
+"""2-opt and Or-opt with neighbour lists."""
+
+from dataclasses import dataclass
+
+from optimkit._core.checks import check_count
+from optimkit._core.search import Search
+from optimkit._core.slices import Task
+from optimkit._forms.tours.graph import Nodes, TourGraph
+from optimkit._solvers.tours.local._descent import Descent
+from optimkit._solvers.tours.local.base import TourHeuristic, drive_tours
+from optimkit._solvers.tours.local.candidates import nearest_candidates
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class TwoOpt(TourHeuristic):
+    """Descend from the greedy tour, or from `initial`, by 2-opt and Or-opt moves.
+
+    A 2-opt move reverses a stretch of the tour. An Or-opt move takes a stretch, of any length,
+    elsewhere, either way round; the same search also finds the gains from reversing two adjoining
+    stretches. On an asymmetric problem only the moves that reverse nothing are made.
+
+    A step is a move. The run ends at a local optimum, whatever time is left.
+
+    Parameters
+    ----------
+    candidates : int, default 10
+        The edges tried at each city: those to its nearest neighbours.
+
+    References
+    ----------
+    J. L. Bentley, "Fast algorithms for geometric traveling salesman problems", ORSA Journal on
+    Computing 4 (1992).
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> problem = ok.TSP.from_points([(0, 0), (2, 2), (0, 2), (1, 0), (2, 0)])
+    >>> ok.TwoOpt().solve(problem, initial=[0, 1, 2, 3, 4], rng=0).objective
+    8.0
+    """
+
+    candidates: int = 10
+
+    def __post_init__(self) -> None:
+        self._store(candidates=check_count("candidates", self.candidates, least=1))
+
+    def _improve(self, graph: TourGraph, tour: Nodes, search: Search) -> Task[None]:
+        width = min(self.candidates, graph.size)
+        candidates = yield from nearest_candidates(graph, width)
+        kernel = Descent(graph.costs, candidates, search.seed(), width, 1)
+        yield
+        kernel.start(tour, thorough=True)
+        yield from drive_tours(search, graph, kernel)

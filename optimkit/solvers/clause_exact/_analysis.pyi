@@ -1,3 +1,0 @@
-from optimkit.solvers.clause_exact._propagation import Propagator
-
-class Analyser(Propagator): ...

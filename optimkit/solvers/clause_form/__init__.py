@@ -1,1 +1,0 @@
-"""Clause problems as their solvers see them: expanded, simplified and laid out."""

@@ -1,5 +1,0 @@
-from ._adjacency import Adjacency
-from ._set_search import SetSearch
-
-class PenaltySearch(SetSearch):
-    def __init__(self, graph: Adjacency, seed: int) -> None: ...

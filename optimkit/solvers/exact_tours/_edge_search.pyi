@@ -1,3 +1,0 @@
-from optimkit.solvers.exact_tours._prover import Prover
-
-class EdgeSearch(Prover): ...

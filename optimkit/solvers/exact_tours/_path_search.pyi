@@ -1,9 +1,0 @@
-from optimkit.solvers.exact_tours._path import Path
-from optimkit.solvers.exact_tours._prover import Prover
-
-class PathSearch(Prover):
-    def __init__(
-        self, path: Path, memory: int, prune: bool = ..., dominance: bool = ..., mirror: bool = ...
-    ) -> None: ...
-    @property
-    def tours(self) -> int: ...

@@ -1,1 +1,0 @@
-"""Solving by enumeration."""

@@ -1,9 +1,0 @@
-import numpy as np
-from numpy.typing import NDArray
-
-from optimkit.core._kernel import Kernel
-from optimkit.solvers.monte_carlo._fields import FieldModel
-
-class Pieces(Kernel):
-    def __init__(self, model: FieldModel, starts: NDArray[np.int64]) -> None: ...
-    def lowest(self) -> NDArray[np.uint8]: ...

@@ -1,1 +1,0 @@
-"""Rules that shrink a graph or spin problem and keep its optimum, and its split into parts."""

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+
+import optimkit as ok
+from tests.conformance.instances import clauses
+from tests.solvers.clauses.exact.test_proofs import pigeons
+
+
+def random_formula(n, ratio):
+    rng = np.random.default_rng(0)
+    shape = int(n * ratio), 3
+    variables = (rng.integers(n, size=(shape[0], 1)) + rng.integers(1, n // 3, shape).cumsum(1)) % n
+    return (variables + 1) * rng.choice([-1, 1], shape)
+
+
+@pytest.mark.parametrize("ratio", [4.3, 8])
+@pytest.mark.parametrize("workers", [1, 2])
+def test_planned_runs_are_decided_by_the_seed(ratio, workers, monkeypatch):
+    problem = ok.MaxSAT(random_formula(4000, ratio))
+    first = ok.solve(problem, max_steps=1500, rng=0, workers=workers)
+    monkeypatch.setattr("optimkit._core.slices.MOST_SLICE_WORK", 50_000)
+    again = ok.solve(problem, max_steps=1500, rng=0, workers=workers, time_limit=100)
+    assert first.steps == again.steps == 1500
+    assert np.array_equal(first.solution, again.solution)
+    assert (
+        first.objective
+        <= 1.2 * ok.SimulatedAnnealing().solve(problem, max_steps=200, rng=0).objective
+    )
+
+
+def test_a_proof_is_reached_at_the_same_step_however_work_is_sliced(monkeypatch):
+    rng = np.random.default_rng(1)
+    problem = ok.MaxSAT(clauses(rng, 90, 150, 1), hard=clauses(rng, 90, 300))
+    first = ok.solve(problem, max_steps=10**6, rng=0)
+    monkeypatch.setattr("optimkit._core.slices.MOST_SLICE_WORK", 3000)
+    again = ok.solve(problem, max_steps=10**6, rng=0)
+    assert (first.status, first.stop_reason, first.steps) == ("optimal", "finished", again.steps)
+    assert np.array_equal(first.solution, again.solution)
+
+
+def test_hard_clauses_that_defeat_local_search_are_left_to_cdcl():
+    rng = np.random.default_rng(0)
+    rows, planted = np.abs(clauses(rng, 70, 70)), rng.integers(2, size=71)
+    rows[:, 0] *= 2 * (planted[rows].sum(axis=1) % 2) - 1
+    hard = [row * signs for row in rows for signs in ([1, 1, 1], *(2 * np.eye(3, dtype=int) - 1))]
+    problem = ok.MaxSAT([[v] for v in range(1, 71)], hard=hard)
+    result = ok.solve(problem, time_limit=60, rng=0)
+    assert result.status == "optimal"
+    assert result.objective <= problem.evaluate(planted[1:])
+
+
+def test_it_stops_at_a_proof_of_infeasibility():
+    seats, exclusions = pigeons(6)
+    for problem in ok.SAT(seats + exclusions), ok.MaxSAT([[1], [-2]], hard=seats + exclusions):
+        result = ok.solve(problem, time_limit=60, rng=0)
+        assert (result.status, result.stop_reason) == ("infeasible", "finished")
