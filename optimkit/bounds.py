@@ -7,20 +7,21 @@ tour. Float bounds are rounded down, and problems of one or two cities get their
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from itertools import permutations
 
 import numpy as np
 
+from optimkit._core.objective_map import exactly
 from optimkit._core.problem import Objective
 from optimkit._core.slices import finish
-from optimkit._forms.tours.graph import tour_graph
+from optimkit._forms.tours.graph import TourGraph, tour_graph
 from optimkit._problems.tsp import TSP
 from optimkit._solvers.tours.exact.base import lacks_fixed_edge
 from optimkit._solvers.tours.exact.cities import FORBIDDEN, Cities, city_matrix
 from optimkit._solvers.tours.exact.cutting import subtour_cost
 from optimkit._solvers.tours.exact.paths import cheapest_edges
-from optimkit._solvers.tours.exact.proof import objective_bound
 from optimkit._solvers.tours.exact.trees import ascent_cost, one_tree_cost, tree_cost
 
 __all__ = ["assignment", "held_karp", "mst", "one_tree", "reduction", "two_edges"]
@@ -62,7 +63,7 @@ def two_edges(problem: TSP) -> Objective:
     pairs = finish(cheapest_edges(cities))[2]
     if pairs.max() >= FORBIDDEN:
         return math.inf
-    return objective_bound(cities.graph, sum(pairs.tolist()) // 2)
+    return _length(cities.graph, sum(pairs.tolist()) // 2)
 
 
 @_bound
@@ -78,10 +79,10 @@ def mst(problem: TSP) -> Objective:
     >>> ok.bounds.mst(ok.TSP.from_points([(0, 0), (3, 0), (3, 4)], "manhattan"))
     7
     """
-    graph = finish(tour_graph(problem))
+    graph = finish(tour_graph(problem, plain=True))
     nodes = np.flatnonzero(graph.cities < problem.n).astype(np.int32)
     cost = finish(tree_cost(graph, nodes, np.zeros(graph.size, np.int64)))
-    return objective_bound(graph, cost, less=max(graph.scaling.shift, 0) * problem.closed)
+    return _length(graph, cost, less=_lowest(problem) * problem.closed)
 
 
 @_bound
@@ -98,7 +99,7 @@ def reduction(problem: TSP) -> Objective:
     cities = _cities(problem)
     rows = cities.costs.min(axis=1)
     columns = (cities.costs - rows[:, None]).min(axis=0)
-    return objective_bound(cities.graph, sum(rows.tolist()) + sum(columns.tolist()))
+    return _length(cities.graph, sum(rows.tolist()) + sum(columns.tolist()))
 
 
 @_bound
@@ -125,7 +126,7 @@ def assignment(problem: TSP) -> Objective:
         total = int(costs[linear_sum_assignment(costs)].sum())
     except ValueError:
         return math.inf
-    return objective_bound(cities.graph, total << dropped)
+    return _length(cities.graph, total << dropped)
 
 
 @_bound
@@ -143,10 +144,10 @@ def one_tree(problem: TSP) -> Objective:
     """
     if not problem.closed:
         return mst(problem)
-    graph = finish(tour_graph(problem))
+    graph = finish(tour_graph(problem, plain=True))
     first = int(np.argmin(graph.cities))
     cost = finish(one_tree_cost(graph, np.zeros(graph.size, np.int64), first))
-    return objective_bound(graph, cost)
+    return _length(graph, cost)
 
 
 @_bound
@@ -163,9 +164,23 @@ def held_karp(problem: TSP) -> Objective:
     >>> ok.bounds.held_karp(problem)
     80
     """
-    graph = finish(tour_graph(problem))
+    graph = finish(tour_graph(problem, plain=True))
     task = subtour_cost(graph) if problem.n <= _MOST_IN_PROGRAM else ascent_cost(graph)
-    return max(objective_bound(graph, finish(task)), one_tree(problem))
+    return max(_length(graph, finish(task)), one_tree(problem))
+
+
+def _length(graph: TourGraph, cost: int, less: Objective = 0) -> Objective:
+    """A bound on the length of the tours that cost at least `cost`, `less` some distance."""
+    lengths = replace(graph.objective, offset=graph.objective.offset - exactly(less))
+    return lengths.bound(max(cost, 0) if cost < graph.costs.missing else math.inf)
+
+
+def _lowest(problem: TSP) -> Objective:
+    """The least distance of a matrix, which its costs leave out, if that is above 0."""
+    if problem.matrix is None:
+        return 0
+    least = problem.matrix[~np.eye(problem.n, dtype=bool)].min().item()
+    return least if 0 < least < math.inf else 0
 
 
 def _cities(problem: TSP) -> Cities:
@@ -174,4 +189,4 @@ def _cities(problem: TSP) -> Cities:
             f"this bound needs a matrix, and takes at most {_MOST_IN_MATRIX:,} cities, not "
             f"{problem.n:,}: mst, one_tree and held_karp take any number"
         )
-    return finish(city_matrix(finish(tour_graph(problem))))
+    return finish(city_matrix(finish(tour_graph(problem, plain=True))))

@@ -1,6 +1,7 @@
 """Answers by enumeration, to check solvers against."""
 
-from itertools import permutations, product
+import math
+from itertools import islice, permutations, product
 
 import numpy as np
 
@@ -16,5 +17,8 @@ def all_solutions(problem):
 
 def brute_force(problem):
     """The best objective of a problem, or None if it is infeasible."""
-    objectives = [problem.evaluate(s) for s in all_solutions(problem) if problem.is_feasible(s)]
+    solutions = all_solutions(problem)
+    if problem._is_ordering and getattr(problem, "closed", False):  # Rotations change nothing.
+        solutions = islice(solutions, math.factorial(max(problem.n - 1, 0)))
+    objectives = [problem.evaluate(s) for s in solutions if problem.is_feasible(s)]
     return (min if problem.sense == "min" else max)(objectives, default=None)

@@ -1,4 +1,7 @@
-"""What a bad file raises."""
+"""What a bad file raises, and where warnings point."""
+
+import sys
+from types import FrameType
 
 
 class FormatError(ValueError):
@@ -38,3 +41,12 @@ class FormatError(ValueError):
 def quoted(text: str) -> str:
     """A piece of a file, short enough for a message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def users_level() -> int:
+    """The ``stacklevel``, for the caller's warning, of the nearest code outside this package."""
+    level = 1
+    frame: FrameType | None = sys._getframe(1)
+    while frame and frame.f_globals.get("__name__", "").startswith("optimkit."):
+        level, frame = level + 1, frame.f_back
+    return level

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from optimkit._core.checks import check_count, check_number
-from optimkit._core.problem import Objective
 from optimkit._core.slices import NO_STEP_LIMIT
 
 MOST_WORKERS = 1024
@@ -24,10 +23,11 @@ class Limits:
     time_limit: float = math.inf
     max_steps: int = NO_STEP_LIMIT
     stall_limit: float = math.inf
-    target: Objective | None = None
+    #: Whether there is a target, which the incumbent holds.
+    targeted: bool = False
 
     @classmethod
-    def checked(cls, time_limit: Any, max_steps: Any, stall_limit: Any, target: Any) -> "Limits":
+    def checked(cls, time_limit: Any, max_steps: Any, stall_limit: Any, targeted: bool) -> "Limits":
         given: dict[str, Any] = {}
         for name, seconds in ("time_limit", time_limit), ("stall_limit", stall_limit):
             if seconds is not None:
@@ -35,9 +35,7 @@ class Limits:
                 given[name] = min(check_number(name, seconds, least=0), 1e300)
         if max_steps is not None:
             given["max_steps"] = min(check_count("max_steps", max_steps), NO_STEP_LIMIT - 1)
-        if target is not None:
-            given["target"] = check_number("target", target)
-        return cls(**given)
+        return cls(**given, targeted=targeted)
 
     @property
     def timed(self) -> bool:
@@ -53,7 +51,7 @@ class Limits:
         """The factor on a heuristic's own stopping rule: infinite if a limit replaces it."""
         if self.timed or self.max_steps < NO_STEP_LIMIT:
             return math.inf
-        return 1 if self.target is None else TARGET_EFFORT
+        return TARGET_EFFORT if self.targeted else 1
 
 
 def count_workers(workers: Any) -> int:

@@ -57,6 +57,10 @@ class Problem(Frozen, ABC):
         """A bound that takes no search; infinite on the bad side if plainly infeasible."""
         return None
 
+    def _least_weight(self) -> float:
+        """The scale of a proof's tolerance, where floats cancel to an objective near 0."""
+        return 0.0
+
     def _plain_solution(self) -> Solution | None:
         """A solution, perhaps infeasible, to fall back on if a run ends before finding one."""
         return None

@@ -3,19 +3,21 @@
 import dataclasses
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from time import perf_counter
 from typing import Any, ClassVar
 
 import numpy as np
 
-from optimkit._core.checks import check_flag
+from optimkit._core.checks import check_flag, check_number
+from optimkit._core.incumbent import Incumbent
 from optimkit._core.options import Limits, count_workers, draw_seed
 from optimkit._core.problem import Problem
 from optimkit._core.result import Result
 from optimkit._core.run import Run
 from optimkit._core.saving import SOLVER_CLASSES, saved_name
 from optimkit._core.search import Search
+from optimkit._core.shared import Shared
 from optimkit._core.slices import Task
 
 
@@ -101,7 +103,8 @@ class Solver(ABC):
         started = perf_counter()
         self._check_problem(problem)
         problem = self._posed(problem)
-        limits = Limits.checked(time_limit, max_steps, stall_limit, target)
+        limits = Limits.checked(time_limit, max_steps, stall_limit, target is not None)
+        target = None if target is None else check_number("target", target)
         count = count_workers(workers)
         if callback is not None and not callable(callback):
             raise TypeError(f"callback must be callable, not {callback!r}")
@@ -109,11 +112,18 @@ class Solver(ABC):
             initial = initial.solution
         start = None if initial is None else problem._as_solution(initial, "initial")
         seed = draw_seed(rng)
+        shared = Shared()
         searches = [
             Search(
-                problem, np.random.default_rng([seed, i]), limits, start, started=started, index=i
+                Incumbent(problem, target),
+                np.random.default_rng([seed, index]),
+                limits,
+                start,
+                started=started,
+                index=index,
+                shared=shared,
             )
-            for i in range(count if self._parallel else 1)
+            for index in range(count if self._parallel else 1)
         ]
         return Run(self, seed, searches, callback, check_flag("progress", progress)).execute()
 
@@ -125,6 +135,20 @@ class Solver(ABC):
         """Build, once a run, the read-only data that all workers share. By default, `problem`."""
         yield
         return problem
+
+    @property
+    def _preparation(self) -> Hashable:
+        """Solvers for which this is equal can use each other's value of `_prepare`."""
+        return self
+
+    def _prepare_once(self, search: Search) -> Task[Any]:
+        """The value of `_prepare` in the middle of a run, shared among its workers."""
+        problem = search.problem
+
+        def build() -> Task[tuple[Problem, Any]]:
+            return problem, (yield from self._prepare(problem))  # That keeps its id in use.
+
+        return (yield from search.shared.get((id(problem), self._preparation), build))[1]
 
     @abstractmethod
     def _search(self, prepared: Any, search: Search) -> Task[None]:

@@ -50,7 +50,7 @@ class Team:
     def _work(self, search: Search, task: Task[None]) -> None:
         try:
             while not self.over.is_set():
-                settled = search.settled()
+                settled = search.incumbent.settled
                 if settled and not self.limits.reproducible:
                     break
                 if settled or self.ended[search.index] or search.steps >= search.step_cap:
@@ -66,7 +66,7 @@ class Team:
 
     def _end_round(self) -> None:
         cap = self.searches[0].step_cap
-        settled = any(search.settled() for search in self.searches)
+        settled = any(search.incumbent.settled for search in self.searches)
         if settled or all(self.ended) or cap >= self.limits.max_steps:
             self.over.set()
         else:

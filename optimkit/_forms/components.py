@@ -1,51 +1,24 @@
-"""A problem that has been reduced to independent parts."""
+"""Sorting the connected components of a reduced problem into parts."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit._core.objective_map import ObjectiveMap
 from optimkit._core.problem import Objective, Solution
-from optimkit._problems.boolean import BooleanProblem
+from optimkit._core.reduction import Reduction
 
 #: Components beyond the largest few share one part.
 MOST_PARTS = 256
 #: A run is in a hurry if it has less than this many seconds for each variable and term.
 LEISURE = 3e-6
 
-Part = TypeVar("Part", bound=BooleanProblem, covariant=True)
-
-
-@dataclass(frozen=True)
-class Split(Generic[Part]):
-    """Optimal solutions of the `parts` make an optimal solution of the whole."""
-
-    parts: Sequence[Part]
-    #: A proved bound on each part.
-    bounds: Sequence[Objective]
-    #: The whole solution, from one of each part.
-    assemble: Callable[[Sequence[Solution]], Solution]
-    #: Where each part should start, given a solution of the whole.
-    project: Callable[[Solution], Sequence[Solution]]
-    #: The whole objective, from the sum of the parts'. The same goes for bounds.
-    objective: Callable[[Objective], Objective]
-    #: By how much rounding may have shifted the objective, and the least weight.
-    doubt: float = 0.0
-    smallest: float = 0.0
-
 
 def is_hurried(seconds: float, size: int) -> bool:
     """Whether thorough reductions and bounds would take much of the time."""
     return seconds < LEISURE * size
-
-
-def unsplit(problem: BooleanProblem) -> Split[BooleanProblem]:
-    """No reduction at all."""
-    bound = problem._plain_bound()
-    assert bound is not None
-    return Split([problem], [bound], lambda only: only[0], lambda x: [x], lambda total: total)
 
 
 def group_components(
@@ -61,3 +34,22 @@ def group_components(
     if large > MOST_PARTS:
         parts[-1] = np.sort(parts[-1])
     return parts, items[starts[large] :], starts[large:] - starts[large]
+
+
+def by_components(
+    parts: Sequence[Any],
+    groups: Sequence[NDArray[np.int32]],
+    small: NDArray[np.int32],
+    solved: Solution,
+    objective: ObjectiveMap,
+    bounds: Sequence[Objective] = (),
+) -> Reduction[Any]:
+    """The reduction to a part for each group of variables, where the `small` ones are `solved`."""
+
+    def lift(solutions: Sequence[Solution]) -> Solution:
+        whole = np.empty(len(small) + sum(map(len, groups)), solved.dtype)
+        for group, solution in zip([small, *groups], [solved, *solutions], strict=True):
+            whole[group] = solution
+        return whole
+
+    return Reduction(parts, objective, lift, lambda whole: [whole[g] for g in groups], bounds)

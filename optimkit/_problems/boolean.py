@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit._core.checks import check_choice
+from optimkit._core.objective_map import exactly
 from optimkit._core.problem import Objective, Problem, Solution
 from optimkit._core.result import Result
 from optimkit._core.slices import Task, finish
@@ -173,7 +174,7 @@ class BooleanProblem(Problem):
             gain = self._gain_of_a_violation(model)
             penalty = gain + 1 if isinstance(gain, int) else 2 * gain or 1.0
         if self.n == 0 and not self.is_feasible([]):  # No term can say so without a variable.
-            model = replace(model, offset=model.offset + penalty)
+            model = replace(model, offset=model.offset + exactly(penalty))
         return cost_tables(model, penalty, self._has_spins)
 
     def _gain_of_a_violation(self, model: EnergyModel) -> Objective:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit._core.checks import check_number, check_positive
+from optimkit._core.objective_map import nearest
 from optimkit._core.problem import Objective
 from optimkit._problems.energy import EnergyModel, Terms
 from optimkit._problems.labels import Labels
@@ -54,7 +55,7 @@ def expand(cost: Iterable[Table], labels: Labels, *, spins: bool, quadratic: boo
 
 def cost_tables(model: EnergyModel, penalty: Objective, flip: bool) -> Iterator[Table]:
     """The cost to minimise, penalties included; with `flip`, over the opposite bits."""
-    offset = model.offset if model.factor > 0 else -model.offset
+    offset = nearest(model.objective.sign * model.offset)
     floats = isinstance(offset, float) or (bool(model.hard) and isinstance(penalty, float))
     dtype = np.float64 if floats else object
     yield constants(np.array([offset], dtype))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._core.problem import Objective
+from optimkit._core.objective_map import Exact, ObjectiveMap
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,15 @@ class EnergyModel:
     #: Their weights are positive floats: the energy that a Monte Carlo solver first charges for a
     #: violation.
     hard: tuple[Terms, ...] = ()
-    offset: Objective = 0
+    #: A Fraction if the objective is a float.
+    offset: Exact = 0
     #: Negative for a problem that is maximised.
     factor: int = 1
     #: Whether flipping every bit is known to keep energy and feasibility.
     symmetric: bool = False
+
+    @property
+    def objective(self) -> ObjectiveMap:
+        """From the energy of a feasible state."""
+        sign = 1 if self.factor > 0 else -1
+        return ObjectiveMap(sign, isinstance(self.offset, int), self.offset, self.factor)

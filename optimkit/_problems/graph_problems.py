@@ -14,7 +14,15 @@ from optimkit._problems.boolean import BooleanProblem
 from optimkit._problems.energy import EnergyModel
 from optimkit._problems.graph import Graph
 from optimkit._problems.labels import as_mapping, in_label_order
-from optimkit._problems.numbers import CHUNK, as_vector, check_not_negative, chunks, weighted_sum
+from optimkit._problems.numbers import (
+    CHUNK,
+    as_vector,
+    check_not_negative,
+    chunks,
+    exact_sum,
+    least_magnitude,
+    weighted_sum,
+)
 from optimkit._problems.pairs import values_at_ends
 from optimkit._problems.terms import TermsBuilder
 
@@ -73,6 +81,9 @@ class MaxCut(GraphProblem):
         edges, weights = self.graph.edges, self.graph.weights
         return weighted_sum(weights, (weights > 0) & (edges[:, 0] != edges[:, 1]))
 
+    def _least_weight(self) -> float:
+        return least_magnitude(self.graph.weights)
+
     def _lower(self) -> Task[EnergyModel]:
         m, weights = len(self.graph.edges), self.graph.weights
         terms = TermsBuilder(m, 2 * m, weights.dtype, parity=True)
@@ -80,7 +91,7 @@ class MaxCut(GraphProblem):
             edges = self.graph.edges[part]
             terms.add_table(2 * edges, np.where(edges[:, 0] == edges[:, 1], 0, -weights[part]))
             yield
-        zero = weighted_sum(weights[:0])
+        zero = exact_sum(weights[:0])
         return EnergyModel(self.n, terms.build(), offset=zero, factor=-1, symmetric=True)
 
 
@@ -107,6 +118,9 @@ class VertexSetProblem(GraphProblem):
 
     def _gain_of_a_violation(self, model: EnergyModel) -> Objective:
         return self.weights.max(initial=0).item()  # One vertex mends a broken constraint.
+
+    def _least_weight(self) -> float:
+        return least_magnitude(self.weights)
 
     def _isolated_weights(self) -> dict[Any, int]:
         """For each vertex that no edge names, a weight with which it adds nothing to an optimum."""
@@ -151,7 +165,7 @@ class VertexSetProblem(GraphProblem):
             lighter = np.minimum(*self.weights.take(pairs).T)
             hard.add_pairs(2 * pairs + left_out, PENALTY_RATIO * np.maximum(lighter, floor))
             yield
-        return EnergyModel(self.n, soft.build(), hard.build(), weighted_sum(self.weights[:0]), sign)
+        return EnergyModel(self.n, soft.build(), hard.build(), exact_sum(self.weights[:0]), sign)
 
 
 class VertexCover(VertexSetProblem):

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Set
 from decimal import Decimal
+from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,11 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit._core.checks import check_number
+from optimkit._core.objective_map import Exact
 from optimkit._core.problem import Objective
 
 #: Items handled at a time: few enough to stay in cache, and to take a few milliseconds at most.
 CHUNK = 1 << 16
 _INTEGER_LIMIT = 2**63
+#: Python adds up to this many floats sooner than NumPy's several passes do.
+_FEW = 200
 
 
 def chunks(count: int) -> Iterator[slice]:
@@ -150,19 +154,51 @@ def largest_magnitude(integers: NDArray[Any]) -> int:
 
 
 def weighted_sum(weights: NDArray[Any], factors: NDArray[Any] | None = None) -> Objective:
-    """The sum of `weights`, each times its factor of -1, 0 or 1: exact for integers.
+    """The sum of `weights`, each times its factor of -1, 0 or 1: for floats, the nearest one."""
+    parts = _partial_sums(weights, factors)
+    return math.fsum(parts) if weights.dtype.kind == "f" else sum(parts)
 
-    Floats are added in an order that depends on their number alone. Rounding is monotone, so
-    factors that bound each product give a sum that bounds every other sum of the same weights.
-    """
-    total: Objective = 0.0 if weights.dtype.kind == "f" else 0
+
+def exact_sum(weights: NDArray[Any], factors: NDArray[Any] | None = None) -> Exact:
+    """As `weighted_sum`, but for floats a Fraction, which further sums do not round."""
+    parts = _partial_sums(weights, factors)
+    return sum(map(Fraction, parts), Fraction(0)) if weights.dtype.kind == "f" else sum(parts)
+
+
+def _partial_sums(weights: NDArray[Any], factors: NDArray[Any] | None) -> list[Any]:
+    """A few numbers with the same exact sum."""
+    parts: list[Any] = []
     for part in chunks(len(weights)):
         products = weights[part] if factors is None else weights[part] * factors[part]
-        if weights.dtype.kind == "f" or largest_magnitude(products) < _INTEGER_LIMIT // CHUNK:
-            total += products.sum().item()
+        if weights.dtype.kind == "f":
+            parts += _partial_sums_of_floats(products)
+        elif largest_magnitude(products) < _INTEGER_LIMIT // CHUNK:
+            parts.append(products.sum().item())
         else:
-            total += (int((products >> 32).sum()) << 32) + int((products & 0xFFFFFFFF).sum())
-    return total
+            parts += int((products >> 32).sum()) << 32, int((products & 0xFFFFFFFF).sum())
+    return parts
+
+
+def _partial_sums_of_floats(values: NDArray[np.float64]) -> Iterator[float]:
+    """Take off the leading bits, whose sum is exact, again and again (Rump, Ogita and Oishi)."""
+    while len(values) > _FEW and (largest := max(values.max(), -values.min())) < 1e300:
+        ceiling = math.ldexp(1, math.frexp(largest)[1] + len(values).bit_length() + 1)
+        leading = values + ceiling
+        leading -= ceiling
+        yield leading.sum().item()
+        values = np.subtract(values, leading, out=leading)
+        if 4 * np.count_nonzero(is_left := values != 0) < len(values):
+            values = values[is_left]
+    rest = values.tolist()
+    while total := math.fsum(rest):
+        yield total
+        rest.append(-total)
+
+
+def least_magnitude(*arrays: NDArray[Any]) -> float:
+    """The smallest absolute value above 0, or 0 if there is none."""
+    sizes = (np.abs(array.reshape(-1)[part]) for array in arrays for part in chunks(array.size))
+    return float(min((size[size > 0].min() for size in sizes if size.any()), default=0))
 
 
 def merge_repeats(

@@ -8,13 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit._core.checks import check_choice
+from optimkit._core.objective_map import exactly, nearest
 from optimkit._core.problem import Objective
 from optimkit._core.slices import Task
 from optimkit._problems.boolean import BooleanProblem
 from optimkit._problems.conversion import Expansion
 from optimkit._problems.energy import EnergyModel
 from optimkit._problems.labels import index_names
-from optimkit._problems.numbers import as_vector, is_collection, merge_repeats, weighted_sum
+from optimkit._problems.numbers import (
+    as_vector,
+    exact_sum,
+    is_collection,
+    least_magnitude,
+    merge_repeats,
+    weighted_sum,
+)
 from optimkit._problems.rows import count_in_rows, row_chunks, sort_rows, starts_of
 from optimkit._problems.terms import TermsBuilder
 
@@ -106,23 +114,26 @@ class Polynomial(BooleanProblem):
         for part, degrees, variables in row_chunks(self._starts, self._variables):
             counts = count_in_rows(degrees, not_one.take(variables))
             products[part] = 1 - 2 * (counts & 1) if self._has_spins else counts == 0
-        return self.offset + weighted_sum(self._coefficients, products)
+        return nearest(exactly(self.offset) + exact_sum(self._coefficients, products))
 
     def _plain_bound(self) -> Objective:
-        if self._has_spins:
-            return self.offset - weighted_sum(np.abs(self._coefficients))
-        return self.offset + weighted_sum(self._coefficients, self._coefficients < 0)
+        coefficients = self._coefficients
+        factors = -np.sign(coefficients) if self._has_spins else coefficients < 0
+        return nearest(exactly(self.offset) + exact_sum(coefficients, factors))
+
+    def _least_weight(self) -> float:
+        return least_magnitude(self._coefficients)
 
     def _lower(self) -> Task[EnergyModel]:
         spins, coefficients = self._has_spins, self._coefficients
         terms = TermsBuilder(
             len(coefficients), len(self._variables), coefficients.dtype, parity=spins
         )
-        offset, symmetric = self.offset, spins
+        offset, symmetric = exactly(self.offset), spins
         for part, degrees, variables in row_chunks(self._starts, self._variables):
             terms.add(degrees, 2 * variables, -coefficients[part] if spins else coefficients[part])
             if spins:
-                offset += weighted_sum(coefficients[part])
+                offset += exact_sum(coefficients[part])
                 symmetric = symmetric and not (degrees & 1).any()
             yield
         return EnergyModel(self.n, terms.build(), (), offset, 2 if spins else 1, symmetric)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit._core.objective_map import Exact, exactly, nearest
 from optimkit._core.problem import Objective
 from optimkit._core.slices import Task
 from optimkit._problems.boolean import BooleanProblem
@@ -24,7 +25,9 @@ from optimkit._problems.numbers import (
     as_offset,
     as_vector,
     chunks,
+    exact_sum,
     is_instance,
+    least_magnitude,
     merge_repeats,
     run_starts,
     weighted_sum,
@@ -63,9 +66,12 @@ class QuadraticProblem(BooleanProblem):
         offset = float(offset) if values.dtype.kind == "f" else offset
         self._set(n=n, labels=entries.labels, pairs=pairs, coefficients=values, offset=offset)
 
-    def _pair_sum(self, values: NDArray[Any]) -> Objective:
+    def _pair_sum(self, values: NDArray[Any]) -> Exact:
         first, second = values_at_ends(values, self.pairs)
-        return weighted_sum(self.coefficients, first * second)
+        return exactly(self.offset) + exact_sum(self.coefficients, first * second)
+
+    def _least_weight(self) -> float:
+        return least_magnitude(self.coefficients, *([self.h] if isinstance(self, Ising) else []))
 
     def _matrix(self) -> "coo_array":
         from scipy.sparse import coo_array
@@ -183,23 +189,24 @@ class Ising(QuadraticProblem):
     def evaluate(self, solution: Any) -> Objective:
         """Return the energy of the spins in `solution`."""
         spins = self._as_solution(solution)
-        return self.offset + weighted_sum(self.h, spins) + self._pair_sum(spins)
+        return nearest(exact_sum(self.h, spins) + self._pair_sum(spins))
 
     def _plain_bound(self) -> Objective:
-        return self.offset - weighted_sum(np.abs(self.h)) - weighted_sum(np.abs(self.coefficients))
+        sizes = exact_sum(np.abs(self.h)) + exact_sum(np.abs(self.coefficients))
+        return nearest(exactly(self.offset) - sizes)
 
     def _lower(self) -> Task[EnergyModel]:
         m = len(self.pairs)
         terms = TermsBuilder(self.n + m, self.n + 2 * m, self.h.dtype, parity=True)
-        offset = self.offset
+        offset = exactly(self.offset)
         for part in chunks(self.n):
             terms.add_bits(part, -self.h[part])
-            offset += weighted_sum(self.h[part])
+            offset += exact_sum(self.h[part])
             yield
         symmetric = terms.count == 0
         for part in chunks(m):
             terms.add_table(2 * self.pairs[part], -self.coefficients[part])
-            offset += weighted_sum(self.coefficients[part])
+            offset += exact_sum(self.coefficients[part])
             yield
         return EnergyModel(self.n, terms.build(), offset=offset, factor=2, symmetric=symmetric)
 
@@ -274,10 +281,10 @@ class QUBO(QuadraticProblem):
 
     def evaluate(self, solution: Any) -> Objective:
         """Return ``offset + x @ Q @ x`` for the bits in `solution`."""
-        return self.offset + self._pair_sum(self._as_solution(solution))
+        return nearest(self._pair_sum(self._as_solution(solution)))
 
     def _plain_bound(self) -> Objective:
-        return self.offset + weighted_sum(self.coefficients, self.coefficients < 0)
+        return nearest(exactly(self.offset) + exact_sum(self.coefficients, self.coefficients < 0))
 
     def _lower(self) -> Task[EnergyModel]:
         m = len(self.pairs)
@@ -285,7 +292,7 @@ class QUBO(QuadraticProblem):
         for part in chunks(m):
             terms.add_pairs(2 * self.pairs[part], self.coefficients[part])
             yield
-        return EnergyModel(self.n, terms.build(), offset=self.offset)
+        return EnergyModel(self.n, terms.build(), offset=exactly(self.offset))
 
     def __repr__(self) -> str:
         return f"QUBO(n={self.n}, terms={len(self.pairs)})"

@@ -14,7 +14,13 @@ from optimkit._problems.clause_rules import ClauseRule, NotAllEqual, Or, Xor
 from optimkit._problems.clauses import Clauses
 from optimkit._problems.energy import EnergyModel, Terms
 from optimkit._problems.labels import check_size
-from optimkit._problems.numbers import as_vector, check_not_negative, weighted_sum
+from optimkit._problems.numbers import (
+    as_vector,
+    check_not_negative,
+    exact_sum,
+    least_magnitude,
+    weighted_sum,
+)
 from optimkit._problems.rows import count_in_rows, lengths_of, row_chunks, sort_rows
 
 
@@ -147,16 +153,19 @@ class WeightedClauseProblem(ClauseProblem):
 
     def _lower(self) -> Task[EnergyModel]:
         rule = self._rule(self.clauses, self.weights.dtype, hard=False)
-        offset = weighted_sum(self.weights[:0])
+        offset = exact_sum(self.weights[:0])
         for part, lengths, literals in row_chunks(self.clauses.starts, self.clauses.literals):
             weights = self.weights[part]
             if (hopeless := rule.add(lengths, literals, weights)).any():
-                offset += weighted_sum(weights, hopeless)
+                offset += exact_sum(weights, hopeless)
             yield
         penalty = (yield from self._hard_weight()) if self.hard else 1.0
         hard, symmetric = yield from self._lower_hard(self.hard, penalty)
         soft = rule.terms.build()
         return EnergyModel(self.n, soft, hard, offset, symmetric=symmetric and rule.symmetric)
+
+    def _least_weight(self) -> float:
+        return least_magnitude(self.weights)
 
     def _hard_weight(self) -> Task[float]:
         """The most soft weight that one variable is in: more would only raise barriers."""

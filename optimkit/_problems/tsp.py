@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from optimkit._core.checks import check_flag
 from optimkit._core.problem import Objective, Problem, Solution
+from optimkit._problems.numbers import least_magnitude
 from optimkit._problems.tsp_input import are_exact_integers, read_matrix, read_points
 from optimkit._problems.tsp_metrics import METRICS, metric_name
 
@@ -264,6 +265,11 @@ class TSP(Problem):
     def _plain_bound(self) -> Objective:
         least = 0 if self.matrix is None else self.matrix.min(initial=0)
         return (int if self._integral else float)(least) * max(self.n - (not self.closed), 0)
+
+    def _least_weight(self) -> float:
+        if self.matrix is None or self.matrix.min(initial=0) >= 0:  # Nothing can cancel.
+            return 0.0
+        return least_magnitude(self.matrix)
 
     def _plain_solution(self) -> Solution:
         rank = np.zeros(self.n)

@@ -12,6 +12,8 @@ import pytest
 
 import optimkit as ok
 from optimkit._core.nested import Nested
+from optimkit._core.objective_map import ObjectiveMap
+from optimkit._core.reduction import Reduction
 from tests.conformance.instances import build
 
 TRIANGLE = ok.MaxCut([("a", "b"), ("b", "c"), ("c", "a")])
@@ -85,7 +87,7 @@ class _Faulty(ok.Solver):
         yield
         if not self.lie:
             raise KeyError("from a worker")
-        search.offer(np.zeros(problem.n, bool), 0)
+        search.offer(np.zeros(problem.n, bool), 0, 0)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -105,15 +107,14 @@ class _WithoutLastEdge(ok.Solver):
 
     def _search(self, problem, search):
         rest = ok.VertexCover(problem.graph.edges[:-1].tolist())
-        nested = Nested(
-            search,
-            ok.Exhaustive(),
-            problem=rest,
-            lift=lambda x: np.append(x, [True, False]),
-            offset=1,
-        )
+        shift = ObjectiveMap(1, True, offset=1)
+        reduction = Reduction.to(rest, shift, lambda x: np.append(x, [True, False]))
+        (part,) = reduction.searches(search)
+        nested = Nested(part, ok.Exhaustive())
         while not nested.ended:
-            yield from nested.run(steps=3)
+            for _ in nested.run(steps=1):
+                search.steps = part.steps
+                yield
 
 
 def test_a_nested_search_passes_on_solutions_steps_and_proofs():

@@ -11,9 +11,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit._core.objective_map import ObjectiveMap
 from optimkit._core.problem import Solution
+from optimkit._core.reduction import Reduction
 from optimkit._core.slices import Task
-from optimkit._forms.clauses.reduction import Reduction
 from optimkit._problems.clauses import Clauses
 from optimkit._problems.rows import row_chunks, starts_of
 from optimkit._problems.satisfiability import SAT, MaxSAT, NAEMaxSAT, XORMaxSAT
@@ -25,11 +26,12 @@ LONGEST_PARITY = 5
 Rows: TypeAlias = tuple[NDArray[Any], NDArray[Any], NDArray[Any]]
 
 
-def expand(problem: Any) -> Task[Reduction]:
+def expand(problem: Any) -> Task[Reduction[SAT | MaxSAT]]:
     """Restate any clause problem in plain clauses."""
+    same = ObjectiveMap(1, isinstance(problem, SAT) or problem.weights.dtype.kind == "i")
     if isinstance(problem, SAT | MaxSAT):
         # The problem will cache this, so a twin on the same arrays avoids a reference cycle.
-        return Reduction(copy(problem))
+        return Reduction.to(copy(problem), same)
     names = _ParityNames(problem.n)
     rule = _not_all_equal if isinstance(problem, NAEMaxSAT) else names.parities
     soft: list[Rows] = []
@@ -50,8 +52,8 @@ def expand(problem: Any) -> Task[Reduction]:
     plain = MaxSAT(soft_clauses, weights, hard=hard_clauses, n=names.n)
     if isinstance(problem, XORMaxSAT) and names.definitions:
         n = problem.n
-        return Reduction(plain, lambda solution: solution[:n], names.extend)
-    return Reduction(plain)
+        return Reduction.to(plain, same, lambda solution: solution[:n], names.extend)
+    return Reduction.to(plain, same)
 
 
 def _not_all_equal(lengths: Any, literals: Any, weights: Any) -> Iterator[Rows]:

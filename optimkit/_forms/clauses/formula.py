@@ -1,20 +1,27 @@
 """A clause problem in the whole numbers that the kernels add."""
 
-import math
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._core.problem import Objective, Problem
+from optimkit._core.objective_map import ObjectiveMap
+from optimkit._core.problem import Problem, Solution
+from optimkit._core.reduction import Reduction
+from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._forms.clauses._table import ClauseTable
 from optimkit._forms.clauses.expansion import expand
-from optimkit._forms.clauses.reduction import Bits, Reduction
-from optimkit._problems.numbers import weighted_sum
+from optimkit._forms.incumbent import ScaledIncumbent
+from optimkit._forms.weights import whole_weights
+from optimkit._problems.clauses import Clauses
+from optimkit._problems.numbers import exact_sum
 from optimkit._problems.rows import lengths_of
+from optimkit._problems.satisfiability import SAT, MaxSAT
+
+Bits: TypeAlias = NDArray[np.uint8]
 
 #: The weights of all the clauses, hard ones included, add up to about this at most.
 MOST_WEIGHT = 2**60
@@ -27,14 +34,11 @@ class Formula:
     The *cost* of an assignment is the whole weight of the clauses that it violates.
     """
 
-    reduction: Reduction
+    #: To plain clauses, from the problem that was given.
+    reduction: Reduction[SAT | MaxSAT]
     table: ClauseTable
-    #: The objective of an assignment that costs nothing.
-    offset: Objective
-    #: The objective for one unit of cost, a power of two.
-    unit: Fraction
-    #: The most by which rounding the weights changes a cost.
-    error: int
+    #: From the cost to the objective of those plain clauses.
+    rounding: ObjectiveMap
     #: Whether a hard clause is empty. The table leaves it out.
     contradictory: bool
 
@@ -48,27 +52,39 @@ class Formula:
         return problem._cached("formula", build)
 
     @classmethod
-    def build(cls, reduction: Reduction) -> Task["Formula"]:
-        hard, soft, weights = reduction.parts
+    def build(cls, reduction: Reduction[SAT | MaxSAT]) -> Task["Formula"]:
+        hard, soft, weights = _parts(*reduction.parts)
         table = ClauseTable()
-        yield from table.fill(reduction.problem.n, hard, soft, weights)
-        offset = reduction.offset + weighted_sum(weights, lengths_of(soft.starts) == 0)
+        yield from table.fill(reduction.parts[0].n, hard, soft, weights)
+        offset = exact_sum(weights, lengths_of(soft.starts) == 0)
         yield
         kept = weights[table.origins[table.n_hard :]]
-        whole, unit, error = _whole_weights(kept, MOST_WEIGHT // (table.n_hard + 1))
+        whole, rounding = whole_weights(kept, MOST_WEIGHT // (table.n_hard + 1))
         yield
         table.weigh(whole)
-        return cls(reduction, table, offset, unit, error, not lengths_of(hard.starts).all())
+        contradictory = not lengths_of(hard.starts).all()
+        return cls(reduction, table, replace(rounding, offset=offset), contradictory)
 
-    @property
-    def exact(self) -> bool:
-        """Whether the objective is an integer: `offset` plus the cost."""
-        return isinstance(self.offset, int) and self.unit == 1
+    @cached_property
+    def objective(self) -> ObjectiveMap:
+        return self.reduction.objective.then(self.rounding)
+
+    def lift(self, bits: Bits) -> Solution:
+        return self.reduction.lift([bits.view(bool)])
+
+    def project(self, solution: Solution) -> Bits:
+        return np.array(self.reduction.project(solution)[0], np.uint8)
+
+    def incumbent(self, search: Search) -> "ScaledIncumbent[Formula]":
+        """The incumbent of a search on the problem that was given."""
+        incumbent = ScaledIncumbent(self, search, 0, self.table.hard_weight)
+        incumbent.prove(self.table.hard_weight if self.contradictory else 0)
+        return incumbent
 
     @property
     def given_weights(self) -> NDArray[Any]:
         """The weights of the table's soft clauses, before rounding."""
-        return self.reduction.parts[2][self.table.origins[self.table.n_hard :]]
+        return _parts(*self.reduction.parts)[2][self.table.origins[self.table.n_hard :]]
 
     @property
     def mean_weight(self) -> float:
@@ -88,31 +104,9 @@ class Formula:
     def cost(self, bits: Bits) -> int:
         return int(self.table.weights[self.table.violated(bits)].sum())
 
-    def objective(self, cost: int) -> Objective:
-        """The objective of a feasible assignment, but for `error`."""
-        return self.offset + type(self.offset)(cost * self.unit)
 
-    def cost_near(self, objective: Objective) -> int:
-        """The highest cost at which a feasible assignment may be as good as `objective`."""
-        most = self.table.hard_weight - 1
-        if abs(objective) == math.inf:
-            return most if objective > 0 else -1
-        if self.exact:
-            return max(min(math.floor(objective) - int(self.offset), most), -1)
-        generous = Fraction(objective) + abs(Fraction(objective)) / 2**40
-        cost = math.floor((generous - Fraction(self.offset)) / self.unit) + self.error
-        return max(min(cost, most), -1)
-
-
-def _whole_weights(weights: NDArray[Any], room: int) -> tuple[NDArray[np.int64], Fraction, int]:
-    """Weights of at least 1 that add up to about `room` at most, their unit and their error."""
-    total = weighted_sum(weights)
-    if isinstance(total, int):
-        if total <= room:
-            return weights, Fraction(1), 0
-        shift = (total // room).bit_length()
-        return np.maximum(weights >> shift, 1), Fraction(2**shift), len(weights)
-    shift = math.frexp(total)[1] - room.bit_length() + 1
-    scaled = np.ldexp(weights, -shift)
-    whole = np.maximum(np.rint(scaled), 1)
-    return whole.astype(np.int64), Fraction(2) ** shift, int(np.count_nonzero(whole != scaled))
+def _parts(problem: SAT | MaxSAT) -> tuple[Clauses, Clauses, NDArray[Any]]:
+    """The hard clauses, the soft ones and their weights."""
+    if isinstance(problem, SAT):
+        return problem.clauses, Clauses(), np.zeros(0, np.int64)
+    return problem.hard, problem.clauses, problem.weights

@@ -1,6 +1,7 @@
 """A Boolean problem as the Monte Carlo kernels see it."""
 
 import math
+from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -9,16 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit._core.frozen import Frozen
-from optimkit._core.problem import Objective
-from optimkit._core.slices import Task, complete
-from optimkit._forms.energy._fields import ENERGY_BITS, FieldModel
+from optimkit._core.objective_map import ObjectiveMap
+from optimkit._core.problem import Solution
+from optimkit._core.slices import Task, complete, finish
+from optimkit._forms.energy._fields import FieldModel
 from optimkit._forms.energy._layout import lay_out
 from optimkit._forms.energy._percolation import Percolation
 from optimkit._forms.energy.units import (
     SAMPLE,
-    Scaling,
     Unit,
-    choose_scaling,
+    Units,
+    choose_units,
     sample_magnitudes,
     whole_penalties,
 )
@@ -33,9 +35,12 @@ class Landscape(Frozen):
     Energies and temperatures here are in those whole units unless they say otherwise.
     """
 
+    #: A copy with no cache, since the problem's own keeps the landscape.
+    problem: BooleanProblem
     model: EnergyModel
     fields: FieldModel
-    scaling: Scaling
+    units: Units
+    precise: bool
 
     @classmethod
     def of(
@@ -50,32 +55,38 @@ class Landscape(Frozen):
             if hard_weight is not None:
                 penalty = hard_weight / abs(model.factor)
                 hard = tuple(replace(terms, weights=np.full(len(terms), penalty)) for terms in hard)
-            return (yield from cls._build(replace(model, soft=soft, hard=hard), precise))
+            model = replace(model, soft=soft, hard=hard)
+            return (yield from cls._build(copy(problem), model, precise))
 
-        return problem._cached((cls, precise), build) if hard_weight is None else build()
+        return problem._cached(("landscape", precise), build) if hard_weight is None else build()
 
     @classmethod
-    def _build(cls, model: EnergyModel, precise: bool) -> Task["Landscape"]:
-        scaling = yield from choose_scaling(model, precise=precise)
-        unit = scaling.unit
+    def _build(
+        cls, problem: BooleanProblem, model: EnergyModel, precise: bool
+    ) -> Task["Landscape"]:
+        units = yield from choose_units(model, precise=precise)
+        unit = units.unit
         soft = [(terms, unit) for terms in model.soft]
         hard = [(whole_penalties(terms, unit), 1.0) for terms in model.hard]
         yield
-        fields = yield from lay_out(model.n, soft, hard, scaling.width, model.symmetric)
-        return cls(model, fields, scaling)
+        fields = yield from lay_out(model.n, soft, hard, units.width, model.symmetric)
+        return cls(problem, model, fields, units, precise)
 
     @property
     def unit(self) -> Unit:
-        return self.scaling.unit
+        return self.units.unit
 
-    def stiffened(self) -> Task["Landscape"]:
-        """The landscape with twice the penalties."""
+    def with_doubled_penalties(self) -> Task["Landscape"]:
         hard = tuple(replace(terms, weights=2 * terms.weights) for terms in self.model.hard)
         yield
-        return (yield from self._build(replace(self.model, hard=hard), False))
+        return (yield from self._build(self.problem, replace(self.model, hard=hard), self.precise))
+
+    def refined(self) -> Task["Landscape"]:
+        """The landscape in units that are fine enough for a proof."""
+        return self._build(self.problem, self.model, True)
 
     @cached_property
-    def can_stiffen(self) -> bool:
+    def can_raise_penalties(self) -> bool:
         """Whether some violation costs less than all the soft terms could gain."""
         with np.errstate(over="ignore"):
             gain = sum(np.abs(terms.weights).sum(dtype=float) for terms in self.model.soft)
@@ -94,31 +105,20 @@ class Landscape(Frozen):
         cache_misses = 1 + min(self.fields.n / 200_000, 2)
         return int(self.fields.entries * math.sqrt(self.fields.width) * cache_misses) + 1000
 
-    @property
-    def doubt(self) -> float:
-        """How much better than the lowest state here the true optimum may be, through rounding."""
-        return 2 * self.scaling.error * self.scale
-
     @cached_property
-    def _exact(self) -> bool:
-        return isinstance(self.unit, Fraction) and isinstance(self.model.offset, int)
+    def objective(self) -> ObjectiveMap:
+        unit = Fraction(self.unit)
+        whole = ObjectiveMap(1, False, 0, int(unit) if unit.denominator == 1 else unit)
+        return self.model.objective.then(replace(whole, error=self.units.error))
 
-    def objective(self, energy: int) -> Objective:
-        """The objective of a feasible state."""
-        model = self.model
-        if self._exact:
-            return model.offset + model.factor * int(energy * self.unit)
-        return model.offset + model.factor * (energy * float(self.unit))
+    def lift(self, bits: NDArray[np.uint8]) -> Solution:
+        return self.problem._from_bits(bits)
 
-    def energy_near(self, objective: Objective) -> int:
-        """The highest energy at which a feasible state may be as good as `objective`."""
-        model, most = self.model, 2**ENERGY_BITS
-        if abs(objective) == math.inf:
-            return most if objective * model.factor > 0 else -most
-        energy = (Fraction(objective) - Fraction(model.offset)) / model.factor / Fraction(self.unit)
-        if self._exact:
-            return math.floor(energy)
-        return math.floor(energy + abs(energy) / 2**40) + 1 + 2 * int(self.scaling.error**0.5)
+    def project(self, solution: Solution) -> NDArray[np.uint8]:
+        return self.problem._to_bits(solution)
+
+    def cost(self, bits: NDArray[np.uint8]) -> int:
+        return finish(self.fields.energy(bits))
 
     @cached_property
     def spread(self) -> float:

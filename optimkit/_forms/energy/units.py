@@ -2,7 +2,7 @@
 
 The kernels add integers only, so energies never drift and every instruction set agrees. Integer
 weights stay exact. So do floats that are multiples of one step, such as 0.25 or 1e-6. Other floats
-are rounded to a unit that is far below their typical size and also below the smallest of them.
+are rounded to a power of two that is far below the differences between them.
 """
 
 import math
@@ -14,6 +14,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit._core.objective_map import EPSILON, Exact
 from optimkit._core.slices import Task
 from optimkit._forms.energy._fields import ENERGY_BITS
 from optimkit._forms.energy._layout import LARGEST_FIELD, add_magnitudes, chunks
@@ -23,22 +24,28 @@ from optimkit._problems.energy import EnergyModel, Terms
 Unit: TypeAlias = Fraction | float
 
 SAMPLE = 1024
-#: A typical float weight is at least this many units.
+#: A typical float weight is at least this many units,
 RESOLUTION = 2**14
+#: and the gap from most weights to the next larger one of a sample at least this many.
+GAP_RESOLUTION = 4
 #: Models with no more terms than this are too quick to gain from narrow, and so coarser, weights.
-FEW_TERMS = 128
+FEW_TERMS = 512
+#: A float counts as a multiple of a step if it is within this share of one.
+NEARLY_WHOLE = 1e-15
+#: For a proof, rounding may change an energy by this share of the smallest weight.
+PRECISION = 1e-10
 
 
 @dataclass(frozen=True)
-class Scaling:
+class Units:
     #: The model's energy for one whole unit.
     unit: Unit
     #: Bytes that hold every field.
     width: int
-    #: The most, in whole units, by which rounding the weights changes a state's energy.
-    error: float
-    #: The least weight above zero, in the model's energy.
-    smallest: float
+    #: The most by which rounding the weights changes a state's energy in the model.
+    error: Exact
+    #: Whether weights were rounded by more than the last bits of a float.
+    coarse: bool
 
 
 def sample_magnitudes(groups: Sequence[Terms]) -> NDArray[np.float64]:
@@ -48,8 +55,8 @@ def sample_magnitudes(groups: Sequence[Terms]) -> NDArray[np.float64]:
     return np.sort(sample[sample > 0])
 
 
-def choose_scaling(model: EnergyModel, *, precise: bool) -> Task[Scaling]:
-    """If `precise`, the error is kept below 1e-9 of the smallest weight, as far as 128 bits can."""
+def choose_units(model: EnergyModel, *, precise: bool) -> Task[Units]:
+    """If `precise`, the error is kept to PRECISION, as far as 128 bits can."""
     n, soft, hard = model.n, model.soft, model.hard
     count = sum(map(len, soft))
     smallest, largest = yield from _extremes(soft)
@@ -61,27 +68,52 @@ def choose_scaling(model: EnergyModel, *, precise: bool) -> Task[Scaling]:
             yield
     span = max(float(spans.max()), 1.0)  # Of any field, in units of `scale`, which cannot overflow.
     most = 2.0 ** min(ENERGY_BITS, 110) / n
-
     step: Unit | None
+    error: Exact = 0
     if largest == 0:
         step = Fraction(1)
     elif soft[0].weights.dtype.kind == "i":
         step = Fraction((yield from _divisor(soft)))
     else:
         step = yield from _common_step(soft, smallest, largest)
+        error = Fraction(2 * NEARLY_WHOLE * float(spans.sum())) * Fraction(scale)
+        step = None if precise and error > PRECISION * smallest else step
     unit = None if step is None else step / _subdivision(hard, float(step))
-    error = 0.0
-    if unit is None or span * (scale / unit) > most:
-        typical = sample_magnitudes(soft)
-        median = typical[len(typical) // 2] if len(typical) else smallest
-        needed = smallest / count / 1e9 if precise else min(median / RESOLUTION, smallest / 4)
-        sizes = [2.0**26] * (count > FEW_TERMS) + [2.0**58]
+    coarse = unit is None or span * (scale / unit) > most
+    if unit is None or coarse:
+        needed = PRECISION * smallest / count if precise else _resolving_unit(soft, smallest)
+        sizes = [2.0**25] * (count > FEW_TERMS) + [2.0**57]
         size = min(next((size for size in sizes if span <= needed / scale * size), most), most)
-        unit, error = max(scale * (span / size), math.ulp(0)), count / 2
+        # Dividing by a power of two is exact, so a weight moves by half a unit at most.
+        unit = math.ldexp(0.5, math.frexp(max(scale * (span / size), math.ulp(0)))[1])
+        error = Fraction(unit) * count / 2
+        if soft and soft[0].weights.dtype.kind == "i":
+            error += EPSILON * count * Fraction(largest)
     # Rounding adds at most one unit for each term of a variable.
     bound = span * (scale / unit) * 1.001 + 2 * (count + sum(map(len, hard)))
     width = min(width for width, fits in LARGEST_FIELD.items() if bound <= fits)
-    return Scaling(unit, width, error, smallest)
+    return Units(unit, width, error, coarse)
+
+
+def _resolving_unit(groups: Sequence[Terms], smallest: float) -> float:
+    """A unit that tells the weights from 0 and from each other.
+
+    Small costs that are added to large penalties only show as the gaps between weights. A
+    variable's own weights are sampled by themselves, since they may be few beside the others.
+    """
+    typical = sample_magnitudes(groups)
+    unit = min(
+        (typical[len(typical) // 2] if len(typical) else smallest) / RESOLUTION, smallest / 4
+    )
+    samples = [typical]
+    for terms in groups:
+        singles = terms.weights[: 2**20][np.diff(terms.starts[: 2**20 + 1]) == 1]
+        samples.append(np.sort(np.abs(singles[:: len(singles) // SAMPLE + 1])))
+    for sample in samples:
+        gaps = np.diff(sample)
+        if len(gaps := np.sort(gaps[gaps > 4 * NEARLY_WHOLE * sample[1:]])):
+            unit = min(unit, gaps[len(gaps) // 4] / GAP_RESOLUTION)
+    return unit
 
 
 def whole_penalties(hard: Terms, unit: Unit) -> Terms:
@@ -134,7 +166,7 @@ def _common_step(groups: Sequence[Terms], smallest: float, largest: float) -> Ta
 
 
 def _are_whole(values: NDArray[np.float64]) -> NDArray[np.bool_]:
-    return np.abs(values - np.rint(values)) <= 1e-15 * np.abs(values)
+    return np.abs(values - np.rint(values)) <= NEARLY_WHOLE * np.abs(values)
 
 
 def _subdivision(hard: Sequence[Terms], step: float) -> int:

@@ -1,23 +1,26 @@
 """A cover, independent set or clique problem, as a heaviest set in whole weights."""
 
-import math
 from collections.abc import Iterable
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._core.problem import Objective, Solution
+from optimkit._core.objective_map import ObjectiveMap
+from optimkit._core.problem import Solution
 from optimkit._core.search import Search
-from optimkit._core.slices import NO_STEP_LIMIT, Task
+from optimkit._core.slices import Task
 from optimkit._forms.graphs._adjacency import Adjacency, link
+from optimkit._forms.incumbent import ScaledIncumbent
+from optimkit._forms.weights import whole_weights
 from optimkit._problems.graph_problems import MOST_COMPLEMENT_EDGES, MaxClique, VertexSetProblem
-from optimkit._problems.numbers import chunks, weighted_sum
-from optimkit._solvers.covers._set_search import SetSearch
+from optimkit._problems.numbers import chunks, exact_sum
 
 Flags: TypeAlias = NDArray[np.bool_]
+
+#: The whole weights add up to about this at most.
+MOST_WEIGHT = 2**60
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,8 @@ class Packing:
     vertices: NDArray[np.intp]
     edges: NDArray[np.int32]
     weights: NDArray[np.int64]
-    #: The objective of the empty set, and what one unit of weight adds to it.
-    base: Objective
-    unit: Objective
-    #: By how much rounding the weights may have changed the optimum.
-    doubt: float
+    #: From the cost of a set, which is minus its weight.
+    objective: ObjectiveMap
     sparse: bool
 
     @classmethod
@@ -49,42 +49,25 @@ class Packing:
         vertices = np.flatnonzero(usable)
         count, pairs = (VertexSetProblem if sparse else type(problem))._constrained_pairs(problem)
         edges = yield from edges_among(problem.n, vertices, count, pairs)
-        weights, unit, doubt = _whole_weights(problem.weights[vertices])
-        base = weighted_sum(problem.weights if problem.sense == "min" else problem.weights[:0])
-        unit = -unit if problem.sense == "min" else unit
-        return cls(problem, vertices, edges, weights, base, unit, doubt, sparse)
+        weights, rounding = whole_weights(problem.weights[vertices], MOST_WEIGHT)
+        sign = 1 if problem.sense == "min" else -1
+        empty = exact_sum(problem.weights if sign > 0 else problem.weights[:0])
+        objective = replace(rounding, sign=sign, offset=empty, unit=sign * rounding.unit)
+        return cls(problem, vertices, edges, weights, objective, sparse)
 
-    @property
-    def smallest(self) -> float:
-        return float(self.problem.weights[self.vertices].min()) if len(self.vertices) else 0.0
-
-    def solution(self, chosen: Flags) -> Solution:
+    def lift(self, chosen: Flags) -> Solution:
         solution = np.zeros(self.problem.n, np.bool_)
         solution[self.vertices] = chosen
         return ~solution if self.problem.sense == "min" else solution
 
-    def chosen(self, solution: Solution) -> Flags:
+    def project(self, solution: Solution) -> Flags:
         return solution[self.vertices] != (self.problem.sense == "min")
 
-    def objective(self, weight: Objective) -> Objective:
-        return self.base + self.unit * weight
+    def cost(self, chosen: Flags) -> int:
+        return -int(self.weights @ chosen)
 
-    def offer(self, search: Search, chosen: Flags, weight: int) -> None:
-        search.offer(lambda: self.solution(chosen), self.objective(weight), self.doubt)
-
-    def goal(self, search: Search) -> int:
-        """The least weight at which a set may meet the search's goal."""
-        if abs(search.goal) == math.inf:
-            return NO_STEP_LIMIT if search.goal * self.unit > 0 else 0
-        weight = (Fraction(search.goal) - Fraction(self.base)) / Fraction(self.unit)
-        return min(max(math.ceil(weight - Fraction(self.doubt / abs(self.unit))), 0), NO_STEP_LIMIT)
-
-    def drive(self, search: Search, kernel: SetSearch, steps: int = NO_STEP_LIMIT) -> Task[None]:
-        """Run a kernel whose vertices are these, and pass on what it finds."""
-        kernel.goal = self.goal(search)
-        return search.drive(
-            kernel, lambda: self.offer(search, kernel.best_set(), kernel.best_weight), steps
-        )
+    def incumbent(self, search: Search) -> "ScaledIncumbent[Packing]":
+        return ScaledIncumbent(self, search, -int(self.weights.sum()), 1)
 
 
 @dataclass(frozen=True)
@@ -113,19 +96,18 @@ class LinkedPacking:
             graph = yield from link(arcs, packing.weights, True)
         return cls(packing, graph, order)
 
-    def offer_start(self, search: Search) -> Task[Flags]:
+    def offer_start(self, incumbent: ScaledIncumbent[Packing]) -> Task[Flags]:
         """Offer and return a maximal independent set, which keeps what it can of the initial."""
-        packing, initial = self.packing, search.initial
-        wanted = np.zeros(self.graph.n, bool) if initial is None else packing.chosen(initial)
+        wanted = np.zeros(self.graph.n, bool) if incumbent.initial is None else incumbent.initial
         start = yield from self.graph.extend(self.order, wanted.view(np.uint8))
-        packing.offer(search, start, int(packing.weights @ start))
+        incumbent.offer(start)
         return start
 
-    def prove_clique_covers(self, search: Search) -> Task[None]:
-        """Prove the bounds that greedy covers by cliques give, if the weights are exact."""
+    def prove_clique_covers(self, incumbent: ScaledIncumbent[Packing]) -> Task[None]:
+        """Prove the bounds that greedy covers by cliques give."""
         # Vertices that were made together, and so numbered together, often form cliques.
-        for order in () if self.packing.doubt else (np.arange(self.graph.n), self.order):
-            search.prove(self.packing.objective((yield from self.graph.clique_cover_bound(order))))
+        for order in np.arange(self.graph.n), self.order:
+            incumbent.prove(-(yield from self.graph.clique_cover_bound(order)))
 
 
 def is_sparse_clique(problem: VertexSetProblem) -> bool:
@@ -158,15 +140,3 @@ def edges_among(
         used += len(ends)
         yield
     return edges[:used]
-
-
-def _whole_weights(weights: NDArray[Any]) -> tuple[NDArray[np.int64], Objective, float]:
-    """Positive whole weights with a sum below 2^62, their unit, and the doubt that that leaves."""
-    total = weighted_sum(weights)
-    if isinstance(total, int):
-        shift = max(total.bit_length() - 61, 0)
-        return np.maximum(weights >> shift, 1), 1 << shift, (shift > 0) * 2.0**shift * len(weights)
-    # At this size, sets of different whole weight also differ as floats.
-    unit = max(total / 2**50, math.ulp(0))
-    whole = np.maximum(np.rint(weights / unit), 1).astype(np.int64)
-    return whole, unit, 2 * unit * (len(weights) + 8)

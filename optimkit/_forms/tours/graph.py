@@ -7,23 +7,28 @@
 - A missing edge costs more than any tour that has none.
 """
 
-import math
 from copy import copy
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit._core.objective_map import ObjectiveMap
 from optimkit._core.problem import Objective, Solution
+from optimkit._core.search import Search
 from optimkit._core.slices import Task
+from optimkit._forms.incumbent import ScaledIncumbent
 from optimkit._forms.tours._costs import Costs
-from optimkit._forms.tours.distances import Scaling, scale_matrix, scale_points
+from optimkit._forms.tours.matrix import scale_matrix
+from optimkit._forms.tours.points import scale_points
 from optimkit._problems.tsp import TSP
 
 #: Nodes of a TourGraph; a tour lists them all in order.
 Nodes: TypeAlias = NDArray[np.int32]
+
+#: A leg of more than this many times a tour's median is an outlier.
+OUTLIER = 1000
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class TourGraph:
 
     problem: TSP
     costs: Costs
-    scaling: Scaling
+    objective: ObjectiveMap
     #: The city of each node; ``problem.n`` is the hub, which comes last. Nearby points get nearby
     #: nodes, for the cache's sake. The nodes of a matrix keep its order, twice over if asymmetric.
     cities: NDArray[np.int64]
@@ -45,29 +50,30 @@ class TourGraph:
     def size(self) -> int:
         return len(self.cities)
 
-    def length(self, tour: Nodes) -> int:
-        """The cost of a tour. It uses a missing edge if that is ``costs.missing`` or more."""
-        return int(self.costs.between(tour, np.roll(tour, -1)).sum())
+    def leg_costs(self, tour: Nodes) -> NDArray[np.int64]:
+        return self.costs.between(tour, np.roll(tour, -1))
 
-    def objective(self, length: int) -> Objective:
-        """The objective of a tour of this cost: exactly so if ``scaling.exact``."""
-        value = length / self.scaling.scale + self.offset
-        return round(value) if self.problem._integral else float(value)
+    def cost(self, tour: Nodes) -> int:
+        """A tour uses a missing edge if this is ``costs.missing`` or more."""
+        return int(self.leg_costs(tour).sum())
 
-    def longest_length(self, objective: Objective) -> int:
-        """A cost that no tour with this objective or a better one exceeds."""
-        if math.isinf(objective):
-            return -1 if objective < 0 else self.costs.missing - 1
-        length = math.floor((Fraction(objective) - self.offset) * self.scaling.scale)
-        if not self.scaling.exact:
-            length += self.size + (abs(length) >> 44)
-        return max(min(length, self.costs.missing - 1), -1)
+    def usual_cost(self, tour: Nodes) -> int:
+        """The cost of a tour without its missing edges, and with its outliers cut down.
 
-    @property
-    def offset(self) -> Fraction:
-        return Fraction(self.scaling.shift) * (self.problem.n - (not self.problem.closed))
+        It is the scale of what a search can gain: a few long legs between islands are no guide.
+        """
+        legs = self.leg_costs(tour)
+        legs = legs[(legs > 0) & (legs < self.costs.missing)]
+        if not len(legs):
+            return 0
+        median = int(np.partition(legs, len(legs) // 2)[len(legs) // 2])
+        return int(legs.clip(0, min(OUTLIER * median, self.costs.missing)).sum())
 
-    def to_solution(self, tour: Nodes) -> Solution:
+    def incumbent(self, search: Search) -> "ScaledIncumbent[TourGraph]":
+        """The incumbent of a search, which takes only tours that have all the fixed edges."""
+        return ScaledIncumbent(self, search, 0, self.costs.missing)
+
+    def lift(self, tour: Nodes) -> Solution:
         """The problem's solution for a tour that has all the fixed edges."""
         problem, order = self.problem, self.cities[tour]
         if not problem.symmetric:
@@ -82,7 +88,7 @@ class TourGraph:
             return order[::-1].copy()
         return order
 
-    def to_tour(self, solution: Solution) -> Nodes:
+    def project(self, solution: Solution) -> Nodes:
         """The tour for an order of the cities. It lacks the fixed edges that the order lacks."""
         order = solution if self.problem.closed else np.append(solution, self.problem.n)
         if self.problem.symmetric:
@@ -92,32 +98,41 @@ class TourGraph:
         return np.column_stack([order + self.size // 2, order]).ravel().astype(np.int32)
 
 
-def tour_graph(problem: TSP) -> Task[TourGraph]:
-    """The graph of a problem with at least two cities, built once and kept with it."""
-    # The graph gets a shallow copy: a reference back would keep both until a garbage collection.
-    return problem._cached("tour graph", lambda: _lower(copy(problem)))
+def tour_graph(problem: TSP, *, plain: bool = False) -> Task[TourGraph]:
+    """The graph of a problem with at least two cities, built once and kept with it.
+
+    If `plain`, costs follow the distances edge by edge, and not only in their sum over a tour.
+    """
+    key = "tour graph", plain and problem.matrix is not None
+    return problem._cached(key, lambda: _lower(problem, plain, None))
 
 
-def _lower(problem: TSP) -> Task[TourGraph]:
+def graph_within(problem: TSP, longest: Objective) -> Task[TourGraph]:
+    """The graph of a matrix that spends all its bits on the tours of at most this length."""
+    return _lower(problem, False, longest)
+
+
+def _lower(problem: TSP, plain: bool, longest: Objective | None) -> Task[TourGraph]:
+    problem = copy(problem)  # A reference back would keep both until a garbage collection.
     count = problem.n + (not problem.closed)
     cities = np.arange(count)
     edges = np.array(problem._required_edges(), dtype=np.int64).reshape(-1, 2)
     if problem.matrix is None:
-        order, points, scaling, formula = yield from scale_points(problem)
+        order, points, objective, formula = yield from scale_points(problem)
         cities[: problem.n] = order
         nodes = np.empty_like(cities)
         nodes[cities] = np.arange(count)
         partners = _partners(count, nodes[edges])
         costs = Costs.of_points(partners, points, *formula)
-        return TourGraph(problem, costs, scaling, cities, partners, points)
-    matrix, scaling, missing = yield from scale_matrix(problem)
+        return TourGraph(problem, costs, objective, cities, partners, points)
+    matrix, objective, missing = yield from scale_matrix(problem, plain=plain, longest=longest)
     if not problem.symmetric:
         edges = np.concatenate([np.column_stack([cities, cities]), edges])
         edges[:, 1] += count
         cities = np.tile(cities, 2)
     partners = _partners(len(cities), edges)
     costs = Costs.of_matrix(partners, matrix, missing)
-    return TourGraph(problem, costs, scaling, cities, partners, None)
+    return TourGraph(problem, costs, objective, cities, partners, None)
 
 
 def _partners(size: int, edges: NDArray[Any]) -> Nodes:

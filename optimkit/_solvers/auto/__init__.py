@@ -9,36 +9,36 @@ from optimkit._core.result import Result
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
-from optimkit._solvers.auto.boolean import _BooleanStrategy
 from optimkit._solvers.auto.clauses import _ClauseStrategy
 from optimkit._solvers.auto.covers import _CoverStrategy
+from optimkit._solvers.auto.spins import _SpinStrategy
 from optimkit._solvers.auto.tours import _TourStrategy
+from optimkit._solvers.generic.dispatch import _Dispatcher
 
 #: The first strategy that takes a problem solves it.
 STRATEGIES: tuple[Solver, ...] = (
     _ClauseStrategy(),
     _CoverStrategy(),
-    _BooleanStrategy(),
+    _SpinStrategy(),
     _TourStrategy(),
 )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class _Auto(Solver):
+class _Auto(_Dispatcher):
     """The solver in the results of `solve`. Saved results name it, so it must keep this name."""
 
     _problems: ClassVar = tuple(kind for strategy in STRATEGIES for kind in strategy._problems)
 
-    def _prepare(self, problem: Problem) -> Task[tuple[Solver, Any]]:
-        strategy = next(each for each in STRATEGIES if isinstance(problem, each._problems))
-        return strategy, (yield from strategy._prepare(problem))
+    def _solver_for(self, problem: Problem) -> Solver:
+        return next(each for each in STRATEGIES if isinstance(problem, each._problems))
 
-    def _search(self, prepared: tuple[Solver, Any], search: Search) -> Task[None]:
+    def _search(self, prepared: Any, search: Search) -> Task[None]:
         try:
-            yield from prepared[0]._search(prepared[1], search)
+            yield from super()._search(prepared, search)
         finally:
             if search.best:
-                search.stats["found_by"] = search.best.finder or "set-up"
+                search.stats["found_by"] = search.best.origin.finder or "set-up"
 
     @property
     def _name(self) -> str:

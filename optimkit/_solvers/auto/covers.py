@@ -3,77 +3,103 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar, NamedTuple
 
+from optimkit._core.nested import Nested
+from optimkit._core.scheduler import Member
 from optimkit._core.search import Search
-from optimkit._core.shared import Shared
 from optimkit._core.slices import Task
-from optimkit._forms.components import Split, is_hurried
+from optimkit._forms.components import is_hurried
 from optimkit._forms.graphs.packing import LinkedPacking
 from optimkit._problems.graph_problems import VertexSetProblem
-from optimkit._solvers.auto.boolean import _BooleanStrategy, monte_carlo_entrant
-from optimkit._solvers.auto.race import Entrant, Race
-from optimkit._solvers.covers.branch_and_bound import _SetBranching, _VertexPenalties
+from optimkit._solvers.auto.parts import member, monte_carlo, run_parts, work_left
+from optimkit._solvers.auto.spins import _SpinStrategy
+from optimkit._solvers.covers.branch_and_bound import _SetBranching
 from optimkit._solvers.covers.numvc import NuMVC
-from optimkit._solvers.covers.reductions.pendants import Contracted, contract
-from optimkit._solvers.covers.reductions.rules import split_packing
+from optimkit._solvers.covers.penalties import _VertexPenalties
+from optimkit._solvers.covers.reductions.pendants import contract
+from optimkit._solvers.covers.reductions.rules import reduce_packing
 
-#: The most vertices on which branch and bound, and vertex penalties, are worth a share.
-BRANCHABLE, PENALISABLE = 1000, 5000
+
+class Shares(NamedTuple):
+    """Of a part's time, for each of its vertices."""
+
+    numvc: float
+    monte_carlo: float
+
+
+#: NuMVC is best on small graphs of equal weights, the more so if they are dense. Monte Carlo is
+#: best on the others: large or weighted ones, and those made of pendant cliques.
+DENSE_UNWEIGHTED, SMALL_UNWEIGHTED, OTHERS = Shares(0.85, 0.15), Shares(0.5, 0.5), Shares(0.1, 0.9)
+#: A part is small up to this many vertices. It is dense if it has this share of all the edges,
+#: and no more vertices than this.
+SMALL, DENSITY, MOST_DENSE = 2000, 0.04, 5000
+#: The share of vertex penalties on a dense part, which find the sets that NuMVC misses.
+PENALTY_SHARE = 0.15
+#: The share of branch and bound, by the most vertices. Larger parts are beyond it.
+BRANCHING_SHARES = {300: 1.0, 1000: 0.15}
+#: The ticks of a sweep: for the sweep itself, a vertex, an edge and a member of a pendant clique.
+SWEEP_WORK, VERTEX_WORK, EDGE_WORK, PENDANT_WORK = 1000, 10, 3, 4
+#: The ticks of a node or a move, beyond those that it spends on the vertices.
+MOVE_WORK = 50
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class _CoverStrategy(_BooleanStrategy):
-    """Reduces the graph, then runs local and exact searches on each part. A step is a turn."""
+class _CoverStrategy(_SpinStrategy):
+    """Reduces the graph, then runs local and exact searches on each part."""
 
     _problems: ClassVar = (VertexSetProblem,)
 
-    def _reduce_and_race(
-        self, problem: VertexSetProblem, shared: Shared, search: Search
-    ) -> Task[bool]:
-        whole = yield from shared.get("whole", partial(LinkedPacking.of, problem))
+    def _solve_by_parts(self, problem: Any, search: Search) -> Task[list[Search]]:
+        whole = yield from NuMVC()._prepare_once(search)
         if whole.packing.sparse:
-            yield from NuMVC()._search(whole, search)
-            return False
-        yield from whole.offer_start(search)
-        if not is_hurried(search.time_left(), whole.graph.n + whole.graph.m):
-            yield from whole.prove_clique_covers(search)
-        split = yield from shared.get(Split, partial(split_packing, whole, search.time_left()))
-        race = Race(search, split, shared)
-        size = sum(piece.n + len(piece.graph.edges) for piece in split.parts)
+            yield from Nested(search, NuMVC(), initial=search.initial).complete()
+            return [search]
+        yield from _start(whole, search, is_hurried(search.time_left(), _size(whole)))
+        reduce = partial(reduce_packing, whole, search.time_left())
+        parts = (yield from search.shared.get(reduce_packing, reduce)).searches(search)
+        search.stats["parts"] = tuple(part.problem.n for part in parts)
+        size = sum(part.problem.n + len(part.problem.graph.edges) for part in parts)
         hurried = is_hurried(search.time_left(), size)
-        entrants: list[Entrant] = []
-        for part, piece in zip(race.parts, split.parts, strict=True):
-            key = id(piece)
-            linked = yield from shared.get((key, LinkedPacking), partial(LinkedPacking.of, piece))
-            graph, form = linked.graph, None
-            yield from linked.offer_start(part)
-            race.report()
+        members: list[Member] = []
+        for part in parts:
+            linked, contracted = (yield from NuMVC()._prepare_once(part)), None
+            yield from _start(linked, part, hurried)
             if not hurried:
-                yield from linked.prove_clique_covers(part)
-                form = yield from shared.get((key, Contracted), partial(contract, piece, graph))
-            work = race.work_left(size) * (graph.n + graph.m) / size
-            entrants += _entrants(part, linked, form, work)
-        return (yield from race.run(entrants, size))
+                build = partial(contract, part.problem, linked.graph)
+                contracted = yield from search.shared.get((id(part.problem), contract), build)
+            work = work_left(search, size) * _size(linked) / size
+            swept = contracted.searches(part)[0] if contracted else None
+            members += _members(part, linked, swept, work)
+        yield from run_parts(search, members, size)
+        return parts
 
 
-def _entrants(
-    part: Search, linked: LinkedPacking, form: Contracted | None, work: float
-) -> Iterator[Entrant]:
-    """NuMVC is best on small dense graphs with equal weights, and Monte Carlo on the others."""
+def _size(linked: LinkedPacking) -> int:
+    return linked.graph.n + linked.graph.m
+
+
+def _start(linked: LinkedPacking, search: Search, hurried: bool) -> Task[None]:
+    incumbent = linked.packing.incumbent(search)
+    yield from linked.offer_start(incumbent)
+    if not hurried:
+        yield from linked.prove_clique_covers(incumbent)
+
+
+def _members(
+    part: Search, linked: LinkedPacking, contracted: Search | None, work: float
+) -> Iterator[Member]:
     n, m, weights = linked.graph.n, linked.graph.m, linked.packing.weights
-    dense = n <= PENALISABLE and 2 * m >= 0.04 * n * n
-    suits_numvc = (dense or n <= 2000) and form is None and weights.min() == weights.max()
-    numvc_share = 0.1 if not suits_numvc else 0.85 if dense else 0.5
-    sweep_work = 10 * n + 3 * m + 1000
-    if form is not None:
-        sweep_work = 10 * form.n + 3 * len(form.rest.graph.edges) + 4 * len(form.members) + 1000
-
-    yield Entrant(part, NuMVC(), n * numvc_share, NuMVC()._step_work(n, m), LinkedPacking)
-    yield monte_carlo_entrant(part, n * (1 - numvc_share), sweep_work, work / sweep_work, form=form)
+    dense = n <= MOST_DENSE and 2 * m >= DENSITY * n * n
+    shares = OTHERS
+    if contracted is None and weights.min() == weights.max():
+        shares = DENSE_UNWEIGHTED if dense else SMALL_UNWEIGHTED if n <= SMALL else OTHERS
+    swept = contracted.problem.rest if contracted else part.problem
+    sweep_work = SWEEP_WORK + VERTEX_WORK * swept.n + EDGE_WORK * len(swept.graph.edges)
+    sweep_work += PENDANT_WORK * (n - swept.n)
+    yield member(NuMVC(), part, n * shares.numvc, NuMVC()._step_work(n, m))
+    yield monte_carlo(contracted or part, n * shares.monte_carlo, sweep_work, work / sweep_work)
     if dense:
-        yield Entrant(part, _VertexPenalties(), n * 0.15, 50 + n + 2 * m // n, LinkedPacking)
-    if n <= BRANCHABLE:
-        exact = _SetBranching(incumbent=lambda: int(part.best.claimed) if part.best else 0)
-        share = 1.0 if n <= 300 else 0.15
-        yield Entrant(part, exact, n * share, 50 + 2 * n, LinkedPacking)
+        yield member(_VertexPenalties(), part, n * PENALTY_SHARE, MOVE_WORK + n + 2 * m // n)
+    if share := next((share for most, share in BRANCHING_SHARES.items() if n <= most), 0):
+        yield member(_SetBranching(), part, n * share, MOVE_WORK + 2 * n)

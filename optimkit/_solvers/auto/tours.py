@@ -3,31 +3,51 @@
 import math
 from dataclasses import dataclass
 from time import perf_counter
+from typing import ClassVar
 
 import numpy as np
 
 from optimkit._core.nested import Nested
+from optimkit._core.scheduler import Member, Pacing, Scheduler
 from optimkit._core.search import Search
 from optimkit._core.slices import NO_STEP_LIMIT, Task
 from optimkit._core.solver import Solver
 from optimkit._forms.tours.graph import TourGraph
 from optimkit._problems.tsp import TSP
-from optimkit._solvers.auto.tour_proofs import with_proofs
-from optimkit._solvers.tours.local.candidates import Candidates, nearest_candidates
+from optimkit._solvers.auto.tour_proofs import _TimedProof, has_a_chance, prove_in_turn
+from optimkit._solvers.tours.exact.branch_and_bound import BranchAndBound
+from optimkit._solvers.tours.local.candidates import (
+    WIDTH,
+    Candidates,
+    alpha_candidates,
+    nearest_candidates,
+)
 from optimkit._solvers.tours.local.edge_assembly import EdgeAssembly
 from optimkit._solvers.tours.local.lin_kernighan import LinKernighan
 from optimkit._solvers.tours.local.two_opt import TwoOpt
 
 #: Above this many cities, a good tour is worth having before the alpha candidates are ready.
 LARGE = 500
-#: The kicks that come before the first population of a smaller problem. They settle most tiny ones.
+#: The kicks that come before the first population of a smaller problem: two a city, and this many
+#: at most. They settle most tiny ones.
 FIRST_KICKS = 100
 #: The time left that makes alpha candidates pay, as a multiple of the time that TwoOpt took.
 ALPHA_TIME = 3
 #: The seconds a city from which populations do better than kicks.
 BREEDING_SECONDS = 2.5e-4
-#: If this share of a tour's edges have one length, kicks get this share of the time.
-TIED_EDGES, TIED_SHARE = 0.9, 0.4
+#: If this share of a tour's edges have one length, to this precision, kicks get this share of the
+#: time.
+TIED_EDGES, TIE_PRECISION, TIED_SHARE = 0.9, 1e-6, 0.4
+
+#: The heuristics and the proof take turns of one slice, and count time in these seconds.
+PACING, STEP_SECONDS = Pacing(turn_share=0, shortest_turn=0.1, counts_steps=False), 1e-3
+#: The proof's share of the time is this many cities over their number, within these limits,
+EASY_CITIES, LEAST_SHARE, MOST_SHARE = 200, 0.25, 0.9
+#: but this with a target, and this where only a bound is within reach.
+TARGET_SHARE, BOUND_SHARE = 0.15, 0.3
+#: It rises to the most, or doubles with a target, once the heuristics have stalled: when they have
+#: run twice as long as to their last improvement, and for (cities / this)^2 seconds.
+STALL_UNIT = 600
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -43,51 +63,86 @@ class _HurriedLinKernighan(LinKernighan):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class _TourStrategy(Solver):
-    """A quick tour, then `EdgeAssembly`, or `LinKernighan` where time is too short for it.
+class _TourHeuristics(Solver):
+    """`EdgeAssembly` from the best tour, or `LinKernighan` where time is too short for it."""
 
-    The steps are theirs, added up, and ``stats["heuristic"]`` names the last to run. A bound is
-    worked out beside them, and ``stats["proof"]`` holds the counters of any exact solver.
+    hurried: bool = False
+
+    _problems: ClassVar = (TSP,)
+
+    def _search(self, problem: TSP, search: Search) -> Task[None]:
+        seconds = search.time_left()
+        if problem.n > LARGE and (self.hurried or seconds < BREEDING_SECONDS * problem.n):
+            yield from _run(_HurriedLinKernighan() if self.hurried else LinKernighan(), search)
+            return
+        if problem.n > LARGE and search.best and seconds < math.inf:
+            # On a grid, kicks drift over the plateau to an optimum, which crossovers between
+            # equally long tours seldom find.
+            legs = problem.distance(*problem._legs(search.best.solution))
+            if np.isclose(legs, np.median(legs), rtol=TIE_PRECISION, atol=0).mean() >= TIED_EDGES:
+                yield from _run(LinKernighan(), search, seconds=TIED_SHARE * seconds)
+        yield from _run(EdgeAssembly(), search)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _TourStrategy(Solver):
+    """A quick tour, and then heuristics beside a bound or a proof.
+
+    The steps are the heuristics', added up, and ``stats["heuristic"]`` names the last to run.
+    ``stats["proof"]`` holds the counters of any exact solver.
     """
 
-    _problems = (TSP,)
+    _problems: ClassVar = (TSP,)
 
     def _prepare(self, problem: TSP) -> Task[TourGraph | None]:
         return TwoOpt()._prepare(problem)
 
-    def _search(self, prepared: TourGraph | None, search: Search) -> Task[None]:
-        if search.problem.n <= LARGE:
-            yield from _run(LinKernighan(), search, min(FIRST_KICKS, 2 * search.problem.n + 1))
-            yield from with_proofs(prepared, search, _run(EdgeAssembly(), search))
-            return
-        yield from _run(TwoOpt(), search)
-        if hurried := search.time_left() < ALPHA_TIME * (perf_counter() - search.started):
-            heuristics = _run(_HurriedLinKernighan(), search)
-        elif search.time_left() < BREEDING_SECONDS * search.problem.n:
-            heuristics = _run(LinKernighan(), search)
+    def _search(self, graph: TourGraph | None, search: Search) -> Task[None]:
+        n = search.problem.n
+        if n <= LARGE:
+            yield from _run(LinKernighan(), search, min(FIRST_KICKS, 2 * n + 1))
         else:
-            heuristics = _kick_then_breed(search)
-        yield from with_proofs(prepared, search, heuristics, hurried=hurried)
+            yield from _run(TwoOpt(), search)
+        hurried = n > LARGE and search.time_left() < ALPHA_TIME * (perf_counter() - search.started)
+        heuristics = _TourHeuristics(hurried=hurried)
+        if graph is None:
+            yield from BranchAndBound()._search(graph, search)
+        elif search.index > 0:
+            yield from heuristics._search(search.problem, search)
+        elif search.limits.reproducible:
+            yield from prove_in_turn(graph, search, heuristics._search(search.problem, search))
+        else:
+            if not hurried:
+                yield from alpha_candidates(graph, WIDTH)  # Both sides need them.
+            yield from _share_time(search, heuristics, _TimedProof(hurried=hurried))
 
 
-def _kick_then_breed(search: Search) -> Task[None]:
-    """`EdgeAssembly`, after `LinKernighan` if nearly all the edges of the first tour tie.
+def _share_time(search: Search, heuristics: Solver, prover: Solver) -> Task[None]:
+    searching = Member(heuristics, search, 1, starts="initial", counted=True)
 
-    On such a grid, kicks drift over the plateau to an optimum, which crossovers between equally
-    long tours seldom find.
-    """
-    problem, seconds = search.problem, search.time_left()
-    if isinstance(problem, TSP) and search.best and seconds < math.inf:
-        lengths = problem.distance(*problem._legs(search.best.solution))
-        if np.isclose(lengths, np.median(lengths), rtol=1e-6, atol=0).mean() >= TIED_EDGES:
-            yield from _run(LinKernighan(), search, seconds=TIED_SHARE * seconds)
-    yield from _run(EdgeAssembly(), search)
+    def odds() -> float:
+        share = _proof_share(search, searching)
+        return share / (1 - share)
+
+    if not search.limits.targeted:  # The proof first gets as much time as the first tour took.
+        searching.due = (perf_counter() - search.started) / STEP_SECONDS / odds()
+    members = [Member(prover, search, odds, starts="initial"), searching]
+    return Scheduler(search, members, PACING, STEP_SECONDS).run()
+
+
+def _proof_share(search: Search, searching: Member) -> float:
+    n = search.problem.n
+    if not has_a_chance(search):
+        return BOUND_SHARE
+    stalled = searching.spent > max(2 * searching.improved_at, (n / STALL_UNIT) ** 2 / STEP_SECONDS)
+    if search.limits.targeted:
+        return 2 * TARGET_SHARE if stalled else TARGET_SHARE
+    return MOST_SHARE if stalled else min(max(LEAST_SHARE, EASY_CITIES / n), MOST_SHARE)
 
 
 def _run(
     solver: Solver, search: Search, steps: int = NO_STEP_LIMIT, seconds: float = math.inf
 ) -> Task[None]:
     """Run a solver from the best tour so far."""
-    nested = Nested(search, solver, initial=search.best.solution if search.best else search.initial)
     search.stats["heuristic"] = solver._name
-    yield from nested.complete(steps=steps, seconds=seconds)
+    return Nested(search, solver, initial=search.best_start).complete(steps=steps, seconds=seconds)

@@ -1,16 +1,18 @@
 """Simplification by rules that keep the optimum."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._core.problem import Objective, Problem, Solution
+from optimkit._core.objective_map import EPSILON, Exact, ObjectiveMap
+from optimkit._core.problem import Problem, Solution
+from optimkit._core.reduction import Reduction
 from optimkit._core.slices import Task, complete
 from optimkit._forms.clauses.formula import Formula
-from optimkit._forms.clauses.reduction import Reduction
 from optimkit._problems.clauses import Clauses
-from optimkit._problems.numbers import chunks, weighted_sum
+from optimkit._problems.numbers import chunks, exact_sum, weighted_sum
 from optimkit._problems.rows import lengths_of
 from optimkit._problems.satisfiability import SAT, MaxSAT
 from optimkit._solvers.clauses._simplify import VIOLATED, Fixing, Merging
@@ -30,15 +32,15 @@ def simplified(problem: Problem) -> Task[Formula]:
     return problem._cached(simplified, build)
 
 
-def _reduce(formula: Formula) -> Task[Reduction | None]:
+def _reduce(formula: Formula) -> Task[Reduction[SAT | MaxSAT] | None]:
     table, given = formula.table, formula.given_weights
-    fixing = Fixing(table, formula.error == 0)
+    fixing = Fixing(table, not formula.rounding.error)
     yield from complete(fixing)
     merging = Merging(fixing, given.dtype.kind == "f" or weighted_sum(given) < 2**63)
     yield from complete(merging)
     fate, truth = np.asarray(merging.fate), np.asarray(fixing.truth).view(bool)
     if (fate[: table.n_hard] == VIOLATED).any():
-        return formula.reduction.then(Reduction(SAT([[]], n=table.n)))
+        return formula.reduction.then(Reduction.to(SAT([[]], n=table.n), formula.rounding))
     values, free = truth[::2].copy(), np.flatnonzero(~(truth[::2] | truth[1::2]))
     kept = min(merging.count / max(table.m, 1), len(free) / max(table.n, 1))
     if table.m > LARGE and kept > 1 - LEAST_SAVING:
@@ -52,7 +54,7 @@ def _reduce(formula: Formula) -> Task[Reduction | None]:
         yield
     starts = np.asarray(merging.starts)[: merging.count + 1]
     literals = np.asarray(merging.literals)[: starts[-1]]
-    offset = formula.offset + weighted_sum(given, fate == VIOLATED)
+    offset = formula.rounding.offset + exact_sum(given, fate == VIOLATED)
     offset += _cancel_units(starts, literals, weights)
     yield from _renumber(literals, free, table.n)
     split = merging.hard_count
@@ -60,18 +62,21 @@ def _reduce(formula: Formula) -> Task[Reduction | None]:
     yield
     soft = Clauses.from_arrays(starts[split:] - starts[split], literals[starts[split] :])
     yield
-    outer = formula.reduction
 
     def lift(solution: Solution) -> Solution:
         whole = values.copy()
         whole[free] = solution
-        return outer.lift(whole)
+        return whole
 
     problem = MaxSAT(soft, weights[split:], hard=hard, n=len(free))
-    return Reduction(problem, lift, lambda solution: outer.project(solution)[free], offset)
+    objective = ObjectiveMap(1, formula.rounding.integral, offset)
+    if not objective.integral:  # Each sum of repeats was rounded, and each difference of units.
+        share = EPSILON * (2 + int(np.bincount(fate[fate >= 0]).max(initial=0)))
+        objective = replace(objective, error=share * offset, relative_error=share)
+    return formula.reduction.then(Reduction.to(problem, objective, lift, lambda whole: whole[free]))
 
 
-def _cancel_units(starts: NDArray[Any], literals: NDArray[Any], weights: NDArray[Any]) -> Objective:
+def _cancel_units(starts: NDArray[Any], literals: NDArray[Any], weights: NDArray[Any]) -> Exact:
     """Of two opposite units one is violated: take the lesser weight off both, and return it all."""
     units = np.flatnonzero(lengths_of(starts) == 1)
     _, positive, negative = np.intersect1d(
@@ -82,7 +87,7 @@ def _cancel_units(starts: NDArray[Any], literals: NDArray[Any], weights: NDArray
     common = np.minimum(weights[first], weights[second])
     weights[first] -= common
     weights[second] -= common
-    return weighted_sum(common)
+    return exact_sum(common)
 
 
 def _renumber(literals: NDArray[Any], free: NDArray[Any], n: int) -> Task[None]:

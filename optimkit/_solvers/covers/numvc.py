@@ -2,18 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 
 from optimkit._core.checks import check_choice, check_count, check_number, check_positive
 from optimkit._core.search import Search
 from optimkit._core.slices import NO_STEP_LIMIT, Task
-from optimkit._core.solver import Solver
 from optimkit._forms.graphs._adjacency import Adjacency
 from optimkit._forms.graphs.packing import Flags, LinkedPacking
-from optimkit._problems.graph_problems import VertexSetProblem
 from optimkit._solvers.covers._numvc import CoverSearch
+from optimkit._solvers.covers.base import _SetSolver, drive_sets
 from optimkit._solvers.covers.sparse_cliques import search_neighbourhoods
 
 SAMPLES = 50
@@ -22,7 +21,7 @@ HUGE = 500_000
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class NuMVC(Solver):
+class NuMVC(_SetSolver):
     """Local search with edge weights, for `VertexCover`, `IndependentSet` and `MaxClique`.
 
     It holds a cover that is just too light to be known to exist. A step takes out the vertex that
@@ -47,7 +46,7 @@ class NuMVC(Solver):
     each vertex's neighbourhood is searched by itself, first by a short branch and bound, whose
     nodes count as steps. That often proves the optimum.
 
-    Vertex weights steer the search to 61 bits of their sum, or 50 if they are floats.
+    Vertex weights steer the search to 60 bits of their sum.
     ``stats["forgettings"]`` counts how often edge weights were forgotten.
 
     References
@@ -67,8 +66,6 @@ class NuMVC(Solver):
     rho: float = 0.3
     samples: int | Literal["auto"] | None = "auto"
 
-    _problems: ClassVar = (VertexSetProblem,)
-
     def __post_init__(self) -> None:
         self._store(gamma=check_positive("gamma", self.gamma))
         self._store(rho=check_number("rho", self.rho, least=0, most=0.9))
@@ -77,26 +74,21 @@ class NuMVC(Solver):
         elif self.samples is not None:
             self._store(samples=min(check_count("samples", self.samples, least=1), 2**20))
 
-    def _prepare(self, problem: VertexSetProblem) -> Task[LinkedPacking]:
-        return LinkedPacking.of(problem)
-
     def _search(self, linked: LinkedPacking, search: Search) -> Task[None]:
-        packing, graph = linked.packing, linked.graph
+        incumbent, graph = linked.packing.incumbent(search), linked.graph
         steps = NO_STEP_LIMIT
         if search.limits.effort < math.inf:
             usual = min(1000 * graph.n, 3_000_000_000 // self._step_work(graph.n, graph.m))
             steps = int(search.limits.effort * usual)
-        if packing.sparse:
-            yield from search_neighbourhoods(linked, search, self._kernel, steps)
+        if linked.packing.sparse:
+            yield from search_neighbourhoods(linked, incumbent, self._kernel, steps)
             return
-        start = yield from linked.offer_start(search)
+        start = yield from linked.offer_start(incumbent)
         kernel = self._kernel(graph, start, search.seed())
         try:
-            yield from packing.drive(search, kernel, steps)
+            yield from drive_sets(incumbent, kernel, steps)
         finally:
             search.stats["forgettings"] = kernel.forgettings
-        if graph.m == 0:
-            search.prove_best()
 
     def _kernel(self, graph: Adjacency, start: Flags, seed: int) -> CoverSearch:
         samples = self._samples(graph.n, graph.m)

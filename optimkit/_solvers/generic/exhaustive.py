@@ -3,18 +3,16 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from optimkit._core.search import Search
-from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
-from optimkit._forms.energy.landscape import Landscape
 from optimkit._problems.boolean import BooleanProblem
 from optimkit._problems.tsp import TSP
-from optimkit._solvers.spins.exact.enumeration import enumerate_assignments
+from optimkit._solvers.generic.dispatch import _Dispatcher
+from optimkit._solvers.spins.exact.enumeration import _EveryAssignment
 from optimkit._solvers.tours.exact.enumeration import _EveryTour
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Exhaustive(Solver):
+class Exhaustive(_Dispatcher):
     """Try every solution: exact, and practical up to about 35 variables or 13 cities.
 
     Assignments are visited in Gray-code order, so each costs the terms of one variable, and 64 are
@@ -39,17 +37,5 @@ class Exhaustive(Solver):
     _problems: ClassVar = (BooleanProblem, TSP)
     _parallel: ClassVar = False
 
-    def _check_problem(self, problem: Any) -> None:
-        super()._check_problem(problem)
-        if isinstance(problem, TSP):
-            _EveryTour()._check_problem(problem)
-
-    def _prepare(self, problem: BooleanProblem | TSP) -> Task[Any]:
-        if isinstance(problem, TSP):
-            return _EveryTour()._prepare(problem)
-        return Landscape.of(problem, precise=True)
-
-    def _search(self, prepared: Any, search: Search) -> Task[None]:
-        if isinstance(search.problem, TSP):
-            return _EveryTour()._search(prepared, search)
-        return enumerate_assignments(prepared, search)
+    def _solver_for(self, problem: Any) -> Solver:
+        return _EveryTour() if isinstance(problem, TSP) else _EveryAssignment()

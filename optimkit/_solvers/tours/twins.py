@@ -4,12 +4,11 @@ Several stops at one address are twins. Each order of them gives a tour of the s
 tree search has to rule out every one.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
-from numpy.typing import NDArray
 
+from optimkit._core.objective_map import EPSILON, ObjectiveMap
 from optimkit._core.problem import Solution
+from optimkit._core.reduction import Reduction
 from optimkit._core.slices import Task
 from optimkit._problems.tsp import TSP
 
@@ -19,30 +18,14 @@ LEAST_SHARE = 0.1
 LONGEST_WHOLE, LONGEST_FLOAT = 2**40, 1e290
 
 
-@dataclass(frozen=True)
-class Merged:
-    """A problem with one city for each group of twins, whose optimum bounds the original's.
+def merge_twins(problem: TSP, good: Solution) -> Task[Reduction[TSP] | None]:
+    """The problem with one city for each group of twins, whose optimum bounds the original's.
 
-    A tour may come back to a group for another of its cities, so each distance here is the
+    A tour may come back to a group for another of its cities, so each distance there is the
     shortest by way of groups. Under the triangle inequality the two optima are equal.
+
+    None if there are too few twins. A `good` tour shows that quickly, by its legs of no length.
     """
-
-    problem: TSP
-    #: The city here of each original one.
-    groups: NDArray[np.int64]
-
-    def project(self, order: Solution) -> Solution:
-        """The groups in the order of their first visits."""
-        visits = self.groups[order]
-        return visits[np.sort(np.unique(visits, return_index=True)[1])]
-
-    def lift(self, order: Solution) -> Solution:
-        """The order that visits each group's cities in a row."""
-        return np.argsort(np.argsort(order)[self.groups], kind="stable")
-
-
-def merge_twins(problem: TSP, good: Solution) -> Task[Merged | None]:
-    """None if there are too few. A `good` tour shows that quickly, by its legs of no length."""
     n, cities = problem.n, np.arange(problem.n)
     if (problem.distance(*problem._legs(good)) == 0).sum() < LEAST_SHARE * n:
         return None
@@ -73,4 +56,18 @@ def merge_twins(problem: TSP, good: Solution) -> Task[Merged | None]:
     start, end = (None if at is None else int(groups[at]) for at in (problem.start, problem.end))
     fixed = groups[problem.fixed_edges]
     merged = TSP(matrix, closed=problem.closed, start=start, end=end, fixed_edges=fixed)
-    return Merged(merged, groups) if merged._integral == problem._integral else None
+    if merged._integral != problem._integral:
+        return None
+
+    def lift(order: Solution) -> Solution:
+        """The order that visits each group's cities in a row."""
+        return np.argsort(np.argsort(order)[groups], kind="stable")
+
+    def project(order: Solution) -> Solution:
+        """The groups in the order of their first visits."""
+        visits = groups[order]
+        return visits[np.sort(np.unique(visits, return_index=True)[1])]
+
+    rounding = 0 if problem._integral else EPSILON * len(sizes)
+    bound = ObjectiveMap(1, problem._integral, relative_error=rounding, relaxed=True)
+    return Reduction.to(merged, bound, lift, project)

@@ -20,7 +20,7 @@ def test_never_claims_more_than_brute_force_allows(problem):
     best, sign = brute_force(problem), 1 if problem.sense == "min" else -1
     slack = 1e-9 * max(abs(best), 1) if isinstance(best, float) else 0
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("optimkit._solvers.auto.boolean.TOY", 0)
+        patch.setattr("optimkit._solvers.auto.spins.TOY", 0)
         result = ok.solve(problem, rng=0)
     assert sign * (result.bound - best) <= slack
     assert abs(result.objective - best) <= max(slack, abs(result.objective - result.bound))

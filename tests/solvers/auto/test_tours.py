@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import optimkit as ok
+from optimkit._core.nested import Nested
 from optimkit._core.search import Search
 from optimkit._solvers.auto import tours
 
@@ -26,7 +27,9 @@ def test_only_a_grid_goes_to_kicks_first(jitter, kicks, monkeypatch):
         return run(solver, search, 20)
 
     monkeypatch.setattr(tours, "_run", run_briefly)
-    monkeypatch.setattr(tours, "with_proofs", lambda graph, search, heuristics, **_: heuristics)
+    monkeypatch.setattr(
+        tours, "_share_time", lambda search, solver, _: Nested(search, solver).complete()
+    )
     grid = np.argwhere(np.ones((25, 25))) + jitter * np.random.default_rng(0).random((625, 2))
     ok.solve(ok.TSP.from_points(grid), time_limit=600, rng=0)
     assert solvers == [ok.TwoOpt(), *kicks, ok.EdgeAssembly()]

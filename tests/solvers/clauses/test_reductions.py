@@ -16,11 +16,11 @@ from tests.strategies import CLAUSE_KINDS, FLOATS, SMALL, boolean_problems
 def test_a_formula_prices_every_assignment_as_the_problem_does(problem):
     formula = finish(Formula.of(problem))
     for solution in all_solutions(problem):
-        cost = formula.cost(formula.reduction.project(solution).view(np.uint8))
+        cost = formula.cost(formula.project(solution))
         feasible = cost < formula.table.hard_weight and not formula.contradictory
         assert feasible == problem.is_feasible(solution)
         if feasible:
-            assert formula.objective(cost) == problem.evaluate(solution)
+            assert formula.objective.estimate(cost)[0] == problem.evaluate(solution)
 
 
 @given(st.lists(st.sampled_from([1, 2, 3, 4, -1, -2, -3, -4]), min_size=6, max_size=40))
@@ -28,26 +28,28 @@ def test_long_parities_are_cut_exactly(clause):
     problem = ok.XORMaxSAT([clause, [1, 2]], [3, 1], hard=[clause[:7]], n=4)
     reduction = finish(expand(problem))
     for solution in all_solutions(problem):
-        extended = reduction.project(solution)
-        assert np.array_equal(reduction.lift(extended), solution)
-        assert reduction.problem.evaluate(extended) == problem.evaluate(solution)
-        assert reduction.problem.is_feasible(extended) == problem.is_feasible(solution)
+        (extended,) = reduction.project(solution)
+        assert np.array_equal(reduction.lift([extended]), solution)
+        assert reduction.parts[0].evaluate(extended) == problem.evaluate(solution)
+        assert reduction.parts[0].is_feasible(extended) == problem.is_feasible(solution)
         extended[-1] ^= True
-        assert not reduction.problem.is_feasible(extended)
+        assert not reduction.parts[0].is_feasible(extended)
 
 
 @settings(max_examples=200)
 @given(boolean_problems(CLAUSE_KINDS, max_n=5))
 def test_simplifying_keeps_the_optimum_and_maps_solutions_both_ways(problem):
     reduction = finish(simplified(problem)).reduction
-    inner, optimum = reduction.problem, brute_force(reduction.problem)
-    assert brute_force(problem) == (None if optimum is None else optimum + reduction.offset)
+    inner, optimum = reduction.parts[0], brute_force(reduction.parts[0])
+    assert brute_force(problem) == (
+        None if optimum is None else optimum + reduction.objective.offset
+    )
     for solution in filter(problem.is_feasible, all_solutions(problem)):
-        projected = reduction.project(solution)
-        lifted = reduction.lift(projected)
+        (projected,) = reduction.project(solution)
+        lifted = reduction.lift([projected])
         assert inner.is_feasible(projected)
         assert problem.is_feasible(lifted)
-        assert problem.evaluate(lifted) == inner.evaluate(projected) + reduction.offset
+        assert problem.evaluate(lifted) == inner.evaluate(projected) + reduction.objective.offset
         assert problem.evaluate(lifted) <= problem.evaluate(solution)
 
 
@@ -68,4 +70,4 @@ CORE = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
 )
 def test_each_rule_applies(problem, clauses, offset):
     formula = finish(simplified(problem))
-    assert (formula.table.n, formula.table.m, formula.offset) == (2, clauses, offset)
+    assert (formula.table.n, formula.table.m, formula.objective.offset) == (2, clauses, offset)

@@ -14,8 +14,8 @@ from optimkit._solvers.covers.reductions.pendants import contract
 from tests.solvers.covers.graphs import clause_graph, integer_program, random_graph, random_weights
 
 
-def split_of(problem):
-    return finish(rules.split_packing(finish(LinkedPacking.of(problem)), math.inf))
+def reduced(problem):
+    return finish(rules.reduce_packing(finish(LinkedPacking.of(problem)), math.inf))
 
 
 @pytest.mark.parametrize("style", ["unit", "small", "float"])
@@ -28,15 +28,15 @@ def test_optimal_parts_make_an_optimal_whole(style, small, monkeypatch):
         problem = ok.VertexCover(
             random_graph(rng, n, rng.uniform(2, 7)), random_weights(rng, n, style)
         )
-        split = split_of(problem)
-        found = [ok.NuMVC().solve(part, rng=0) for part in split.parts]
-        solution = split.assemble([result.solution for result in found])
+        reduction = reduced(problem)
+        found = [ok.NuMVC().solve(part, rng=0) for part in reduction.parts]
+        solution = reduction.lift([result.solution for result in found])
         assert problem.is_feasible(solution)
         assert problem.evaluate(solution) == pytest.approx(integer_program(problem))
-        assert split.objective(sum(r.objective for r in found)) == pytest.approx(
+        assert reduction.objective.estimate(sum(r.objective for r in found))[0] == pytest.approx(
             problem.evaluate(solution)
         )
-        assert all(r.objective <= bound for r, bound in zip(found, split.bounds, strict=True))
+        assert all(r.objective <= bound for r, bound in zip(found, reduction.bounds, strict=True))
         parts_seen += len(found)
     assert parts_seen
 
@@ -46,11 +46,14 @@ def test_any_solution_of_the_parts_maps_back_to_a_feasible_one(style):
     rng = np.random.default_rng(1)
     for graph in random_graph(rng, 3000, 4.5), clause_graph(rng, 200, 400):
         problem = ok.IndependentSet(graph, random_weights(rng, graph.n, style))
-        split = split_of(problem)
-        found = [ok.NuMVC().solve(part, max_steps=1, rng=0) for part in split.parts]
-        solution = split.assemble([result.solution for result in found])
+        reduction = reduced(problem)
+        found = [ok.NuMVC().solve(part, max_steps=1, rng=0) for part in reduction.parts]
+        solution = reduction.lift([result.solution for result in found])
         assert problem.is_feasible(solution)
-        assert problem.evaluate(solution) == split.objective(sum(r.objective for r in found))
+        assert (
+            problem.evaluate(solution)
+            == reduction.objective.estimate(sum(r.objective for r in found))[0]
+        )
 
 
 @pytest.mark.parametrize("top", [1, 9])
@@ -78,7 +81,7 @@ def test_the_crown_rule_reaches_the_value_of_the_linear_program(top):
 
 def test_pendant_cliques_become_terms():
     problem = ok.IndependentSet(clause_graph(np.random.default_rng(0), 6, 70))
-    form = finish(contract(problem, finish(LinkedPacking.of(problem)).graph))
+    (form,) = finish(contract(problem, finish(LinkedPacking.of(problem)).graph)).parts
     best = ok.Exhaustive().solve(form)
     assert form.n == 12
     assert problem.is_feasible(form.lift(best.solution))

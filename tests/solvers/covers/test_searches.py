@@ -7,7 +7,8 @@ from hypothesis import given
 
 import optimkit as ok
 from optimkit._solvers.covers import sparse_cliques
-from optimkit._solvers.covers.branch_and_bound import _SetBranching, _VertexPenalties
+from optimkit._solvers.covers.branch_and_bound import _SetBranching
+from optimkit._solvers.covers.penalties import _VertexPenalties
 from tests.oracles import brute_force
 from tests.solvers.covers.graphs import integer_program, random_graph, random_weights
 from tests.strategies import FLOATS, SMALL, boolean_problems
@@ -66,7 +67,7 @@ def test_branching_and_penalties_match_networkx(n, degree, style):
     complement = nx.complement(graph)
     nx.set_node_attributes(complement, dict(enumerate(problem.weights.tolist())), "weight")
     best = nx.max_weight_clique(complement)[1]
-    exact = _SetBranching(incumbent=lambda: 0).solve(problem)
+    exact = _SetBranching().solve(problem)
     assert (exact.objective, exact.status) == (best, "optimal")
     assert _VertexPenalties().solve(problem, target=best, max_steps=10**6, rng=0).objective == best
 

@@ -14,12 +14,18 @@ from tests.strategies import boolean_problems
 
 
 def solve_by_parts(problem):
-    split = finish(rules.split_model(problem, math.inf))
-    found = [ok.Exhaustive().solve(part) for part in split.parts]
-    solution = split.assemble([result.solution for result in found])
-    claimed = split.objective(sum(result.objective for result in found))
-    assert abs(claimed - problem.evaluate(solution)) <= split.doubt
-    return problem.evaluate(solution), split
+    reduction = finish(rules.reduce_model(problem, math.inf))
+    parts = reduction.parts if reduction else [problem]
+    found = [ok.Exhaustive().solve(part) for part in parts]
+    if reduction is None:
+        return found[0].objective, parts
+    objective = problem.evaluate(reduction.lift([result.solution for result in found]))
+    total = sum(result.objective for result in found)
+    estimate, error = reduction.objective.estimate(
+        total, 1e-15 * abs(total) * (type(total) is float)
+    )
+    assert abs(estimate - objective) <= error
+    return objective, parts
 
 
 @given(boolean_problems(kinds=[ok.Ising, ok.QUBO, ok.MaxCut, ok.Polynomial]))
@@ -44,9 +50,9 @@ def test_optimal_parts_make_an_optimal_whole(kind, style, monkeypatch):
         entries = dict(zip(map(tuple, pairs.tolist()), values.tolist(), strict=False))
         fields = values[-18:] * (rng.random(18) < 0.3)
         problem = ok.Ising(fields, entries, offset=3) if kind is ok.Ising else kind(entries)
-        objective, split = solve_by_parts(problem)
+        objective, parts = solve_by_parts(problem)
         assert objective == pytest.approx(ok.Exhaustive().solve(problem).objective, rel=1e-12)
-        left.append(sum(part.n for part in split.parts))
+        left.append(sum(part.n for part in parts))
     assert min(left) == 0 < np.mean(left) < 14
 
 

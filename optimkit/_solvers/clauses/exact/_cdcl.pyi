@@ -3,7 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._forms.clauses.reduction import Bits
+from optimkit._forms.clauses.formula import Bits
 from optimkit._solvers.clauses.exact._analysis import Analyser
 
 class Cdcl(Analyser):

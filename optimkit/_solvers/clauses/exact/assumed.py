@@ -25,5 +25,8 @@ class Assumed(Problem):
         values = self._as_solution(solution)[np.abs(self.literals) - 1]
         return bool((values == (self.literals > 0)).all()) and self.base.is_feasible(solution)
 
+    def _least_weight(self) -> float:
+        return self.base._least_weight()
+
     def _as_solution(self, solution: Any, name: str = "solution") -> Solution:
         return self.base._as_solution(solution, name)

@@ -1,4 +1,4 @@
-"""Finding selectors that exclude each other."""
+"""Finding at-most-one constraints among the selectors."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,9 +13,9 @@ from optimkit._solvers.clauses.exact._cdcl import Cdcl
 MOST_PROBES, MOST_PROPAGATIONS, MOST_EXCLUSIONS = 30_000, 3_000_000, 500_000
 
 
-def find_rivals(kernel: Cdcl, weights: NDArray[Any]) -> Task[dict[int, set[int]]]:
+def find_conflicts(kernel: Cdcl, weights: NDArray[Any]) -> Task[dict[int, set[int]]]:
     """For each literal with a weight, the others that unit propagation shows it to exclude."""
-    rivals: dict[int, set[int]] = {}
+    conflicts: dict[int, set[int]] = {}
     weighted = weights > 0
     last, exclusions = kernel.propagations + MOST_PROPAGATIONS, 0
     for literal in np.flatnonzero(weighted)[:MOST_PROBES].tolist():
@@ -24,30 +24,30 @@ def find_rivals(kernel: Cdcl, weights: NDArray[Any]) -> Task[dict[int, set[int]]
             kernel.add_clause([literal ^ 1])
         else:
             excluded = implied ^ 1
-            for rival in excluded[weighted[excluded]].tolist():
-                rivals.setdefault(literal, set()).add(rival)
-                rivals.setdefault(rival, set()).add(literal)
+            for other in excluded[weighted[excluded]].tolist():
+                conflicts.setdefault(literal, set()).add(other)
+                conflicts.setdefault(other, set()).add(literal)
                 exclusions += 1
         yield
         if kernel.propagations > last or exclusions > MOST_EXCLUSIONS:
             break
-    return rivals
+    return conflicts
 
 
-def cliques(rivals: dict[int, set[int]], weights: NDArray[Any]) -> Iterator[list[int]]:
-    """Sets of which at most one literal can be true, chosen greedily, the fewest rivals first.
+def at_most_ones(conflicts: dict[int, set[int]], weights: NDArray[Any]) -> Iterator[list[int]]:
+    """Sets of which at most one literal can be true, chosen greedily, least in conflict first.
 
     The caller must take all the weight off at least one literal of each.
     """
-    order = sorted(rivals, key=lambda literal: (len(rivals[literal]), literal))
+    order = sorted(conflicts, key=lambda literal: (len(conflicts[literal]), literal))
     rank = {literal: place for place, literal in enumerate(order)}
     for first in order:
         while weights[first]:
-            clique, candidates = [first], rivals[first]
+            clique, candidates = [first], conflicts[first]
             for literal in sorted(candidates, key=rank.__getitem__):
                 if literal in candidates and weights[literal]:
                     clique.append(literal)
-                    candidates = candidates & rivals[literal]
+                    candidates = candidates & conflicts[literal]
             if len(clique) == 1:
                 break
             yield clique

@@ -9,20 +9,20 @@ from optimkit._core.checks import check_choice, check_count, check_flag
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._forms.clauses.formula import Formula
+from optimkit._forms.incumbent import ScaledIncumbent
 from optimkit._solvers.clauses.base import _ClauseSolver
 from optimkit._solvers.clauses.exact._dpll import BRANCHING, Backtracking
 from optimkit._solvers.clauses.exact._hamming import Ball
 from optimkit._solvers.clauses.exact.oll import settle
-from optimkit._solvers.clauses.incumbent import Incumbent
 from optimkit._solvers.clauses.local._scores import Scores, Upkeep
 
 
-def _improve(kernel: Backtracking | Ball, incumbent: Incumbent) -> Task[None]:
+def _improve(kernel: Backtracking | Ball, incumbent: ScaledIncumbent[Formula]) -> Task[None]:
     """Run a kernel through all its assignments that are cheaper than the incumbent."""
     incumbent.adopt()
-    kernel.best_cost, kernel.goal = incumbent.cost, incumbent.goal
+    kernel.best_cost, kernel.goal = incumbent.cheapest, incumbent.goal
     yield from incumbent.search.drive(
-        kernel, lambda: incumbent.report(kernel.best(), kernel.best_cost)
+        kernel, lambda: incumbent.offer(kernel.best(), kernel.best_cost)
     )
 
 
@@ -75,7 +75,7 @@ class DPLL(_ClauseSolver):
         self._store(propagate=check_flag("propagate", self.propagate))
 
     def _search(self, formula: Formula, search: Search) -> Task[None]:
-        incumbent = Incumbent(formula, search)
+        incumbent = formula.incumbent(search)
         kernel = Backtracking(formula.table, search.seed(), self.branching, self.propagate)
         try:
             if not formula.contradictory:
@@ -122,7 +122,7 @@ class HammingBall(_ClauseSolver):
             self._store(radius=check_count("radius", self.radius))
 
     def _search(self, formula: Formula, search: Search) -> Task[None]:
-        incumbent, n = Incumbent(formula, search), len(formula.table.used)
+        incumbent, n = formula.incumbent(search), len(formula.table.used)
         scores = Scores(formula.table, Upkeep.BREAKS)
         first = incumbent.initial
         centres = [np.zeros(formula.table.n, np.uint8) if first is None else first]
@@ -130,7 +130,7 @@ class HammingBall(_ClauseSolver):
             centres.append(centres[0] ^ np.uint8(1))
         radius = n // 2 if self.radius is None else min(self.radius, n)
         for centre in centres:
-            if incumbent.cost and not formula.contradictory:
+            if incumbent.cheapest and not formula.contradictory:
                 yield from scores.load(centre)
                 yield from _improve(Ball(scores, radius), incumbent)
                 yield

@@ -9,12 +9,12 @@ from optimkit._core.problem import Problem
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._forms.clauses.formula import Formula
+from optimkit._forms.incumbent import ScaledIncumbent
 from optimkit._problems.numbers import as_integers, is_collection
 from optimkit._solvers.clauses.base import _ClauseSolver
 from optimkit._solvers.clauses.exact.assumed import Assumed
 from optimkit._solvers.clauses.exact.oll import settle
 from optimkit._solvers.clauses.exact.oracle import DECAY, Oracle
-from optimkit._solvers.clauses.incumbent import Incumbent
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -84,8 +84,10 @@ class CDCL(_ClauseSolver):
         return super()._prepare(problem.base if isinstance(problem, Assumed) else problem)
 
     def _search(self, formula: Formula, search: Search) -> Task[None]:
-        incumbent, oracle = Incumbent(formula, search), Oracle(formula, search, self.decay)
+        incumbent, oracle = formula.incumbent(search), Oracle(formula, search, self.decay)
         assumed = [2 * abs(literal) - 2 + (literal < 0) for literal in self.assumptions]
+        if assumed and formula.contradictory:
+            search.stats["core"] = ()
         try:
             yield from oracle.load()
             yield from _descend(oracle, incumbent, assumed)
@@ -98,9 +100,9 @@ class CDCL(_ClauseSolver):
         yield from settle(incumbent, assumed)
 
 
-def _descend(oracle: Oracle, incumbent: Incumbent, assumed: list[int]) -> Task[None]:
+def _descend(oracle: Oracle, incumbent: ScaledIncumbent[Formula], assumed: list[int]) -> Task[None]:
     """Find ever cheaper models, until there is none."""
-    kernel, table = oracle.kernel, incumbent.formula.table
+    kernel, table = oracle.kernel, incumbent.form.table
     if table.m > table.n_hard:
         yield from oracle.price_selectors()
     if incumbent.initial is not None:
@@ -109,9 +111,9 @@ def _descend(oracle: Oracle, incumbent: Incumbent, assumed: list[int]) -> Task[N
     def follow() -> None:
         if (bits := incumbent.adopt()) is not None:
             kernel.prefer(bits)
-        kernel.budget = incumbent.cost
+        kernel.budget = incumbent.cheapest
 
-    while incumbent.cost:
+    while incumbent.cheapest:
         yield
         follow()
         for _ in oracle.ask(assumed):
@@ -119,4 +121,4 @@ def _descend(oracle: Oracle, incumbent: Incumbent, assumed: list[int]) -> Task[N
             follow()
         if not kernel.satisfiable:
             return
-        incumbent.report(oracle.model())
+        incumbent.offer(oracle.model())

@@ -8,8 +8,7 @@ from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._forms.clauses.formula import Formula
 from optimkit._solvers.clauses.base import _ClauseSolver
-from optimkit._solvers.clauses.exact.oll import Relaxation
-from optimkit._solvers.clauses.incumbent import Incumbent
+from optimkit._solvers.clauses.exact.oll import Oll
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -61,9 +60,9 @@ class CoreGuided(_ClauseSolver):
             self._store(**{name: check_flag(name, getattr(self, name))})
 
     def _search(self, formula: Formula, search: Search) -> Task[None]:
-        incumbent = Incumbent(formula, search)
-        relaxation = Relaxation(incumbent, stratify=self.stratify, shrink=self.shrink)
+        incumbent = formula.incumbent(search)
+        oll = Oll(incumbent, stratify=self.stratify, shrink=self.shrink)
         try:
-            yield from relaxation.solve()
+            yield from oll.solve()
         finally:
-            search.stats |= relaxation.oracle.stats() | {"cores": relaxation.cores}
+            search.stats |= oll.oracle.stats() | {"cores": oll.cores}

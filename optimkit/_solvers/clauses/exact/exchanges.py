@@ -7,11 +7,9 @@ from numpy.typing import NDArray
 
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
-from optimkit._forms.clauses.formula import Formula
-from optimkit._forms.clauses.reduction import Bits
+from optimkit._forms.clauses.formula import Bits, Formula
 from optimkit._solvers.clauses.base import _ClauseSolver
 from optimkit._solvers.clauses.exact.oracle import Oracle
-from optimkit._solvers.clauses.incumbent import Incumbent
 
 #: A move gives up after this many cores, or this many conflicts in the search for one.
 MOST_CORES, MOST_CONFLICTS = 20, 500
@@ -28,18 +26,18 @@ class _ClauseExchanges(_ClauseSolver):
     """
 
     def _search(self, formula: Formula, search: Search) -> Task[None]:
-        incumbent, oracle = Incumbent(formula, search), Oracle(formula, search)
+        incumbent, oracle = formula.incumbent(search), Oracle(formula, search)
         yield from oracle.load()
         yield from oracle.price_selectors()
         table, current = formula.table, incumbent.adopt()
         assert current is not None
         weights = table.weights[table.n_hard :]
-        while incumbent.cost:
+        while incumbent.cheapest:
             lost = table.violated(current)[table.n_hard :]
             oracle.kernel.prefer(current)
             bits = yield from _exchange(oracle, weights, lost)
             if bits is not None:
-                incumbent.report(bits, cost := formula.cost(bits))
+                incumbent.offer(bits, cost := formula.cost(bits))
                 allowance = TEMPERATURE * formula.mean_weight * search.rng.exponential()
                 if cost - int(weights @ lost) <= allowance:
                     current = bits

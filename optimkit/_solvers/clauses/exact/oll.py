@@ -1,41 +1,45 @@
 """The OLL algorithm: raising a lower bound by one unsatisfiable core after another."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._core.search import TOLERANCE
 from optimkit._core.slices import Task
-from optimkit._forms.clauses.formula import Formula
-from optimkit._forms.clauses.reduction import Bits
-from optimkit._solvers.clauses.exact.at_most_one import cliques, find_rivals
+from optimkit._forms.clauses.formula import Bits, Formula
+from optimkit._forms.incumbent import ScaledIncumbent
+from optimkit._solvers.clauses.exact.at_most_one import at_most_ones, find_conflicts
 from optimkit._solvers.clauses.exact.oracle import BATCH, Oracle
 from optimkit._solvers.clauses.exact.totalizer import Totalizer
-from optimkit._solvers.clauses.incumbent import Incumbent
 
 #: The conflicts that one attempt to shrink a core, or to exhaust it, may take.
 SHRINK_CONFLICTS, EXHAUST_CONFLICTS = 500, 5000
 #: Shrinking may take this many propagations, and this many for each one spent otherwise.
 SHRINK_ALLOWANCE, SHRINK_SHARE = 2_000_000, 4
+#: For floats, the search ends at this relative gap. Decimal weights that tie differ by less.
+NEGLIGIBLE = Fraction(1, 2**48)
 
 
-class Relaxation:
+class Oll:
     """An objective restated as `lower` plus the weight of the selectors that are false.
 
     Weights are exact integers here, however large or fine the problem's own are.
     """
 
-    def __init__(self, incumbent: Incumbent, *, stratify: bool = True, shrink: bool = True) -> None:
-        self.incumbent, self.formula, self.search = incumbent, incumbent.formula, incumbent.search
+    def __init__(
+        self, incumbent: ScaledIncumbent[Formula], *, stratify: bool = True, shrink: bool = True
+    ) -> None:
+        self.incumbent, self.formula, self.search = incumbent, incumbent.form, incumbent.search
         self.stratify, self.shrink = stratify, shrink
         self.oracle = Oracle(self.formula, self.search)
         self.kernel = self.oracle.kernel
-        #: The soft clauses' weights, in units of `unit`.
+        #: The soft clauses' weights, in the units of `objective`.
         self.given: NDArray[Any] = self.formula.table.weights[self.formula.table.n_hard :]
-        self.unit = self.formula.unit
+        self.objective = self.formula.objective
         #: By literal: what its being false adds to `lower`.
         self.weights: NDArray[Any] = np.zeros(0, np.int64)
         self.lower = 0
@@ -53,17 +57,22 @@ class Relaxation:
         yield from self.oracle.load()
         for literal in facts:
             self.kernel.add_clause([literal])
-        if self.formula.error:
-            self.given, self.unit = yield from _exact_weights(self.formula)
+        if self.formula.rounding.error:
+            self.given, unit = yield from _exact_weights(self.formula)
+            exact = replace(self.formula.rounding, unit=unit, error=0)
+            self.objective = self.formula.reduction.objective.then(exact)
         self.weights = yield from self.oracle.by_selector(self.given)
         self._adopt()
         if self.upper is None and (yield from self.oracle.ask(())):
             self._keep(self.oracle.model())
         yield
         if self.upper is not None:
-            yield from self._group_rivals()
+            yield from self._relax_at_most_ones()
             yield from self._close_gap()
-        self.search.prove_best()
+        least = math.inf if self.upper is None else self.upper
+        if not self.kernel.contradictory:
+            least = min(self.lower, least)
+        self.search.incumbent.conclude(self.objective.bound(least))
 
     def _close_gap(self) -> Task[None]:
         threshold = self._next_threshold(self.weights)
@@ -86,7 +95,7 @@ class Relaxation:
 
     def _closed(self) -> bool:
         assert self.upper is not None
-        slack = Fraction(TOLERANCE) if isinstance(self.formula.offset, float) else 0
+        slack = 0 if self.objective.integral else NEGLIGIBLE
         return self.upper - self.lower <= slack * self.upper
 
     def _adopt(self) -> None:
@@ -98,17 +107,13 @@ class Relaxation:
         cost = int(self.given[table.violated(bits)[table.n_hard :]].sum())
         if self.upper is None or cost < self.upper:
             self.upper = cost
-            self.incumbent.report(bits)
+            self.incumbent.offer(bits)
 
     def _raise(self, amount: int) -> None:
         """Raise the bound. It only speaks of solutions that beat the best, after `_harden`."""
         assert self.upper is not None
         self.lower += amount
-        bound, offset = min(self.lower, self.upper) * self.unit, self.formula.offset
-        rounding = 1 - TOLERANCE / 1000
-        self.search.prove(
-            offset + int(bound) if isinstance(offset, int) else (offset + float(bound)) * rounding
-        )
+        self.search.incumbent.prove(self.objective.bound(min(self.lower, self.upper)))
 
     def _harden(self) -> Task[None]:
         """Require the selectors that no better solution can afford to lose."""
@@ -131,11 +136,11 @@ class Relaxation:
         self.weights[selectors] -= weight
         return weight
 
-    def _group_rivals(self) -> Task[None]:
+    def _relax_at_most_ones(self) -> Task[None]:
         """Of k selectors that exclude each other k - 1 are lost, and one more if none holds."""
-        rivals = yield from find_rivals(self.kernel, self.weights)
+        conflicts = yield from find_conflicts(self.kernel, self.weights)
         groups = []
-        for clique in cliques(rivals, self.weights):
+        for clique in at_most_ones(conflicts, self.weights):
             groups.append((clique, self._take_least(clique)))
             yield
         for clique, weight in groups:
@@ -221,10 +226,10 @@ def _exact_weights(formula: Formula) -> Task[tuple[NDArray[Any], Fraction]]:
     return exact, Fraction(2) ** least
 
 
-def settle(incumbent: Incumbent, facts: Sequence[int] = ()) -> Task[None]:
+def settle(incumbent: ScaledIncumbent[Formula], facts: Sequence[int] = ()) -> Task[None]:
     """Finish a search that has found nothing cheaper than the incumbent, with a proof.
 
     If rounding the weights could hide a better solution, that takes a search on the exact ones.
     """
-    if not incumbent.exhausted():
-        yield from Relaxation(Incumbent(incumbent.formula, incumbent.search)).solve(facts)
+    if not incumbent.conclude():
+        yield from Oll(incumbent.form.incumbent(incumbent.search)).solve(facts)

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from optimkit._core.search import Search
 from optimkit._core.slices import NO_STEP_LIMIT, Task
-from optimkit._forms.clauses.formula import Formula
-from optimkit._forms.clauses.reduction import Bits
+from optimkit._forms.clauses.formula import Bits, Formula
 from optimkit._solvers.clauses.exact._cdcl import Cdcl
 
 DECAY = 0.95

@@ -1,6 +1,6 @@
 from optimkit._core._kernel import Kernel
 from optimkit._forms.clauses._table import ClauseTable
-from optimkit._forms.clauses.reduction import Bits
+from optimkit._forms.clauses.formula import Bits
 
 class Decimation(Kernel):
     def __init__(self, table: ClauseTable, bits: Bits, seed: int) -> None: ...

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from optimkit._core.slices import Task
 from optimkit._forms.clauses._table import ClauseTable
-from optimkit._forms.clauses.reduction import Bits
+from optimkit._forms.clauses.formula import Bits
 
 class Upkeep(IntEnum):
     BREAKS = 0

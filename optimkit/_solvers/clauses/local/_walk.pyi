@@ -1,6 +1,6 @@
 from optimkit._core._kernel import Kernel
 from optimkit._core.slices import Task
-from optimkit._forms.clauses.reduction import Bits
+from optimkit._forms.clauses.formula import Bits
 from optimkit._solvers.clauses.local._scores import Scores
 
 class Walk(Kernel):

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from optimkit._core.checks import check_count, check_number
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
-from optimkit._forms.clauses.formula import Formula
-from optimkit._forms.clauses.reduction import Bits
+from optimkit._forms.clauses.formula import Bits, Formula
 from optimkit._solvers.clauses.base import _ClauseSolver
 from optimkit._solvers.clauses.local._walk import Walk
 from optimkit._solvers.clauses.local.tries import Tries

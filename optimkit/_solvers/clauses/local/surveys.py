@@ -52,7 +52,7 @@ class _SurveyPropagation(_ClauseSolver):
             surveys.reinforcement = gentle + (FIRM - gentle) * firmness
             yield from search.drive(surveys, lambda: None, STAGE)
         cost = formula.cost(bits := surveys.leanings())
-        tries.incumbent.report(bits, cost)
+        tries.incumbent.offer(bits, cost)
         if cost < NEARLY_SATISFIED * formula.mean_weight * formula.table.m:
             # Less noise than usual keeps the walk near its start.
             finisher = NoveltyPlusPlus(p=0.43) if length < 3.5 else ProbSAT()

@@ -8,9 +8,7 @@ import numpy as np
 
 from optimkit._core.search import Search
 from optimkit._core.slices import NO_STEP_LIMIT, Task
-from optimkit._forms.clauses.formula import Formula
-from optimkit._forms.clauses.reduction import Bits
-from optimkit._solvers.clauses.incumbent import Incumbent
+from optimkit._forms.clauses.formula import Bits, Formula
 from optimkit._solvers.clauses.local._walk import Walk
 
 
@@ -20,13 +18,13 @@ class Tries:
     def __init__(self, formula: Formula, search: Search) -> None:
         self.formula = formula
         self.search = search
-        self.incumbent = Incumbent(formula, search)
+        self.incumbent = formula.incumbent(search)
         search.stats["tries"] = 0
 
     def up_to(self, most: float) -> Iterable[int]:
         """Count to `most`, which may be infinite, while there is something to gain."""
         for index in count():
-            if index >= most or self.incumbent.cost == 0 or self.formula.contradictory:
+            if index >= most or self.incumbent.cheapest == 0 or self.formula.contradictory:
                 return
             yield index
 
@@ -59,4 +57,4 @@ class Tries:
         yield
 
     def _report(self, walk: Walk) -> None:
-        self.incumbent.report(walk.best(), walk.best_cost)
+        self.incumbent.offer(walk.best(), walk.best_cost)

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit._core.objective_map import ObjectiveMap
 from optimkit._core.problem import Objective, Solution
+from optimkit._core.reduction import Reduction
 from optimkit._core.slices import Task
 from optimkit._forms.graphs._adjacency import Adjacency
 from optimkit._forms.graphs.packing import edges_among
@@ -48,9 +50,6 @@ class Contracted(BooleanProblem):
         chosen[self.members[first_free[first_free < end]]] = True
         return chosen
 
-    def project(self, solution: Solution | None) -> Solution | None:
-        return None if solution is None else solution[self.kept]
-
     def evaluate(self, solution: Any) -> Objective:
         return self.whole.evaluate(self.lift(self._as_solution(solution)))
 
@@ -63,7 +62,7 @@ class Contracted(BooleanProblem):
         return replace(model, soft=(*model.soft, self.losses), offset=gains)
 
 
-def contract(problem: IndependentSet, graph: Adjacency) -> Task[Contracted | None]:
+def contract(problem: IndependentSet, graph: Adjacency) -> Task[Reduction[Contracted] | None]:
     """The contracted problem, if pendant cliques hold at least a quarter of the vertices."""
     members, anchors, starts = yield from find_pendants(graph)
     if 4 * len(members) < problem.n:
@@ -74,10 +73,11 @@ def contract(problem: IndependentSet, graph: Adjacency) -> Task[Contracted | Non
     pairs = (edges[part] for part in chunks(len(edges)))
     edges = yield from edges_among(problem.n, kept, len(edges), pairs)
     literals = 2 * (np.cumsum(is_kept, dtype=np.int32) - 1)[anchors]
-    return Contracted(
+    contracted = Contracted(
         whole=problem,
         rest=IndependentSet._of_simple_graph(edges, problem.weights[kept]),
         kept=kept,
         members=members,
         losses=Terms(False, starts, literals, problem.weights[members[starts[:-1]]]),
     )
+    return Reduction.to(contracted, ObjectiveMap(-1, True), contracted.lift, lambda x: x[kept])

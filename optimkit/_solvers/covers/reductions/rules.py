@@ -1,15 +1,15 @@
 """Reducing a cover, independent set or clique problem to the independent sets of its hard parts."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._core.problem import Solution
+from optimkit._core.objective_map import ObjectiveMap
+from optimkit._core.reduction import Reduction
 from optimkit._core.slices import Task, complete
 from optimkit._forms._components import join, list_sets
-from optimkit._forms.components import Split, group_components, is_hurried
+from optimkit._forms.components import by_components, group_components, is_hurried
 from optimkit._forms.graphs._adjacency import link
 from optimkit._forms.graphs.packing import Flags, LinkedPacking, edges_among
 from optimkit._problems.graph_problems import IndependentSet
@@ -23,7 +23,7 @@ SMALL = 32
 CROWN_ROUNDS = 5
 
 
-def split_packing(linked: LinkedPacking, seconds: float) -> Task[Split[IndependentSet]]:
+def reduce_packing(linked: LinkedPacking, seconds: float) -> Task[Reduction[IndependentSet]]:
     """Apply the rules that suit a run of `seconds`, solve the small components, and return the
     others as parts."""
     packing, graph = linked.packing, linked.graph
@@ -53,21 +53,17 @@ def split_packing(linked: LinkedPacking, seconds: float) -> Task[Split[Independe
         (yield from _induced(edges, weights, small)), small_starts
     )
 
-    def assemble(solutions: Sequence[Solution]) -> Solution:
-        chosen = np.empty(len(vertices), np.bool_)
-        for group, solution in zip([small, *members], [solved, *solutions], strict=True):
-            chosen[group] = solution
-        return packing.solution(rules.unfold(vertices, chosen))
-
-    return Split(
-        parts,
-        [int(part.weights.sum()) // (2 if half_bounds else 1) for part in parts],
-        assemble,
-        lambda solution: [packing.chosen(solution)[vertices[group]] for group in members],
-        lambda total: packing.objective(rules.gained + gained + total),
-        packing.doubt,
-        packing.smallest,
+    # The parts are maximised, so a set's cost is minus their objective.
+    weight = packing.objective.then(ObjectiveMap(1, True, -rules.gained, -1))
+    kernel = Reduction.to(
+        IndependentSet._of_simple_graph(edges, weights),
+        weight,
+        lambda chosen: packing.lift(rules.unfold(vertices, chosen)),
+        lambda solution: packing.project(solution)[vertices],
     )
+    bounds = [int(part.weights.sum()) // (2 if half_bounds else 1) for part in parts]
+    added = ObjectiveMap(-1, True, gained)
+    return kernel.then(by_components(parts, members, small, solved, added, bounds))
 
 
 def _induced(

@@ -36,6 +36,6 @@ cdef class GrayCode(Kernel):
             self.done = lowest_bit(self.steps) == self.variables.shape[0]
             if self.elite.improved:
                 self.elite.improved, self.improved = False, True
-                if self.elite.energy <= self.elite.goal:
+                if self.elite.wants_pause():
                     self.pause()
         return 0

@@ -1,13 +1,17 @@
 """Enumerating every assignment of a Boolean problem."""
 
 import math
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
+from optimkit._core.solver import Solver
 from optimkit._forms.energy.landscape import Landscape
+from optimkit._problems.boolean import BooleanProblem
 from optimkit._solvers.spins.exact._gray import GrayCode
 from optimkit._solvers.spins.monte_carlo import simd
 from optimkit._solvers.spins.monte_carlo.tracker import Tracker
@@ -18,7 +22,22 @@ LANE_WORDS = [sum(1 << lane for lane in range(64) if lane >> bit & 1) for bit in
 MOST_VARIABLES = 46
 
 
-def enumerate_assignments(landscape: Landscape, search: Search) -> Task[None]:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _EveryAssignment(Solver):
+    _problems: ClassVar = (BooleanProblem,)
+
+    @property
+    def _name(self) -> str:
+        return "Exhaustive"
+
+    def _prepare(self, problem: BooleanProblem) -> Task[Landscape]:
+        return Landscape.of(problem, precise=True)
+
+    def _search(self, landscape: Landscape, search: Search) -> Task[None]:
+        return _enumerate(landscape, search)
+
+
+def _enumerate(landscape: Landscape, search: Search) -> Task[None]:
     variables = yield from _variables_by_use(landscape)
     if len(variables) > MOST_VARIABLES and search.limits.effort < math.inf:
         raise ValueError(
@@ -41,7 +60,7 @@ def enumerate_assignments(landscape: Landscape, search: Search) -> Task[None]:
         yield from search.drive(kernel, tracker.report)
     finally:
         search.stats["assignments"] = kernel.steps << len(in_lanes)
-    search.prove_best_within(landscape.doubt, landscape.scaling.smallest)
+    tracker.incumbent.conclude()
 
 
 def _variables_by_use(landscape: Landscape) -> Task[NDArray[np.int32]]:

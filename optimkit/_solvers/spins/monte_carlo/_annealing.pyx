@@ -119,5 +119,5 @@ cdef class Annealing(Kernel):
     cdef void pass_on_improvement(self) noexcept nogil:
         if self.elite.improved:
             self.elite.improved, self.improved = False, True
-            if self.elite.energy <= self.elite.goal:
+            if self.elite.wants_pause():
                 self.pause()

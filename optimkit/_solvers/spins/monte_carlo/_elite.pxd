@@ -14,7 +14,8 @@ cdef class Elite:
     cdef vector[uint8_t] bits       # and the latest, which merges start from
     cdef readonly bint found        # whether there is one yet
     cdef bint improved              # since the kernel last looked
-    cdef wide_t goal                # the kernel pauses at an improvement to this or less
+    cdef wide_t goal                # the kernel pauses at an improvement to this or less,
+    cdef public bint always_pause   # or at every one
     cdef readonly int64_t merges, merge_gains
 
     # A merge under way. `child` starts as `bits` and takes over each cluster of `donor` that is
@@ -32,6 +33,9 @@ cdef class Elite:
 
     cdef inline bint is_beaten_by(self, wide_t energy) noexcept nogil:
         return not self.found or energy < self.energy
+
+    cdef inline bint wants_pause(self) noexcept nogil:
+        return self.always_pause or self.energy <= self.goal
 
     cdef void take(self, const uint8_t* bits, wide_t energy) noexcept nogil
     cdef uint64_t lanes_ahead(self, Block* block, uint64_t lanes) noexcept nogil

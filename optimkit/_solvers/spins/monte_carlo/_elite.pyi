@@ -5,6 +5,7 @@ from optimkit._core.slices import Task
 from optimkit._forms.energy._fields import FieldModel
 
 class Elite:
+    always_pause: bool
     found: bool
     merges: int
     merge_gains: int

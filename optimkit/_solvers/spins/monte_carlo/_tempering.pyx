@@ -219,7 +219,7 @@ cdef class Tempering(Kernel):
         self.merge_credit = min(self.merge_credit, 0)
         if self.elite.improved:
             self.elite.improved, self.improved = False, True
-            if self.elite.energy <= self.elite.goal:
+            if self.elite.wants_pause():
                 self.pause()
 
 

@@ -60,19 +60,19 @@ class AnnealingRun:
         while search.steps < sweeps:
             affordable = self._affordable(sweeps)
             last = affordable < (length if solver.sweeps else (growth + 4) * length)
-            if last and solver.sweeps is None and self._in_doubt(affordable, length):
+            if last and solver.sweeps is None and self._penalties_untried(affordable, length):
                 last = False
             count = max(int(affordable), 1) if last else length
             energies = yield from self._anneal(lanes, count, last)
             yield
-            if self.tracker.penalty_too_low(energies):
-                self.freezing *= yield from self.tracker.stiffen()
+            if factor := (yield from self.tracker.review(energies)):
+                self.freezing *= factor
                 self.schedule = self._schedule()
             elif solver.sweeps is None:
                 length *= growth
             yield
 
-    def _in_doubt(self, affordable: float, length: int) -> bool:
+    def _penalties_untried(self, affordable: float, length: int) -> bool:
         """Whether to try the penalties on a short anneal before staking the rest on them."""
         tracker = self.tracker
         untried = tracker.landscape.fields.constrained and not tracker.elite.found

@@ -1,6 +1,7 @@
 """What the Monte Carlo solvers share."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -37,6 +38,10 @@ class _MonteCarlo(Solver):
 
     def _prepare(self, problem: BooleanProblem) -> Task[Landscape]:
         return Landscape.of(problem, self.hard_weight)
+
+    @property
+    def _preparation(self) -> Hashable:
+        return Landscape, self.hard_weight
 
     def _temperature_range(
         self, landscape: Landscape, cold: float, hot: float

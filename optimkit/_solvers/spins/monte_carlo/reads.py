@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any, ClassVar, NamedTuple
 
@@ -171,11 +171,12 @@ def _batches(
 ) -> Iterator[Batch]:
     """The states that the first `count` lanes hold when the first batch is asked for."""
     words, energies = replicas.words()[0], replicas.energies()
-    exact = landscape.scaling.error == 0
+    exact = not landscape.units.coarse
+    estimate = replace(landscape.objective, error=0).estimate
     size = BATCH_WORK // (landscape.fields.n if exact else landscape.fields.entries) + 1
     for first in range(0, count, size):
         lanes = range(first, min(first + size, count))
-        objectives = [landscape.objective(energies[lane]) for lane in lanes] if exact else None
+        objectives = [estimate(energies[lane])[0] for lane in lanes] if exact else None
         yield Batch(lanes_of(words, lanes), objectives, kernel.steps)
 
 

@@ -114,7 +114,7 @@ class _Sampler(_MonteCarlo):
     def _search(self, landscape: Landscape, search: Search) -> Task[None]:
         threshold = yield from landscape.percolation_threshold()
         tracker = Tracker(landscape, search)
-        run = TemperingRun(tracker, replace(self.plan(landscape, threshold), stiffen=False))
+        run = TemperingRun(tracker, replace(self.plan(landscape, threshold), review=False))
         try:
             yield from run.run(self.burn_in, lambda: None)
             run.hold_ladder()
@@ -141,5 +141,5 @@ class _Sampler(_MonteCarlo):
         drawn["overlaps"][index] = 1 - 2 * (bits[..., 0] != bits[..., 1]).mean(axis=0)
         drawn["feasible"][index] = lane_bits(run.replicas.feasible()[:, None], lanes)[0]
         whole = np.array(run.replicas.energies(), float)[lanes]
-        offset = run.search.sign * landscape.model.offset
+        offset = float(landscape.objective.sign * landscape.model.offset)
         drawn["energies"][index] = offset + landscape.scale * whole

@@ -35,8 +35,8 @@ class Plan:
     cluster_interval: int
     #: Ticks of merging for each tick of sweeping. At 0 the chain is exact.
     merge_share: float
-    #: Whether penalties may be raised.
-    stiffen: bool = True
+    #: Whether the landscape's penalties and precision may be raised.
+    review: bool = True
 
 
 class TemperingRun:
@@ -98,15 +98,16 @@ class TemperingRun:
             gaps = distances(self.kernel.exchanges(), self._attempts())
             ladder = levelled(ladder, gaps, self._rungs_for(gaps.sum()))
         lanes = lanes_of(np.arange(rungs * self.kernel.ladders))
-        energies = self.replicas.energies() if self.tracker.landscape.fields.constrained else []
-        in_use = [energies[lane] for lane in lanes.flat if energies]
-        stiffen = self.plan.stiffen and self.tracker.penalty_too_low(in_use)
-        if not stiffen and len(ladder) == rungs:
+        factor = None
+        if self.plan.review:
+            energies = self.replicas.energies()
+            factor = yield from self.tracker.review([energies[lane] for lane in lanes.flat])
+        if factor is None and len(ladder) == rungs:
             self.ladder = ladder
             self._set_ladder()
             return
         words, sources = self.replicas.words(), self._source_lanes(len(ladder))
-        factor = (yield from self.tracker.stiffen()) if stiffen else 1.0
+        factor = factor or 1.0
         self.past = self._totals()
         self.ladder, self.cluster_ceiling = ladder * factor, self.cluster_ceiling * factor
         self._new_kernel()

@@ -6,6 +6,8 @@ from optimkit._core.slices import Task
 
 class SpinRules(Kernel):
     constant: float
+    constant_remainder: float
+    error: float
     def __init__(self, degrees: NDArray[np.int64], grid: float) -> None: ...
     def add(
         self,

@@ -4,6 +4,7 @@ The model is taken as a weighted cut: it pays an edge's weight if the ends diffe
 field if it is 1, that is, if it differs from a ground that is always 0.
 """
 
+from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs, floor
 from libcpp.vector cimport vector
 
@@ -26,6 +27,14 @@ cdef struct Star:       # a variable that is gone, and that follows the pull of 
     double weight[3]
 
 
+cdef inline double two_sum(double* total, double addend) noexcept nogil:
+    """Add to `total`, and return what rounding left out (Knuth)."""
+    cdef double before = total[0]
+    total[0] = before + addend
+    cdef double added = total[0] - before
+    return (before - (total[0] - added)) + (addend - added)
+
+
 cdef class SpinRules(Kernel):
     """Add the terms with `add`, and then run it until no rule fits."""
 
@@ -36,7 +45,9 @@ cdef class SpinRules(Kernel):
     cdef double[::1] field
     cdef uint8_t[::1] gone
     cdef vector[Star] stars
-    cdef readonly double constant   # the energy that the rules add to that of the rest
+    # The energy that the rules add to that of the rest is the sum of these two.
+    cdef readonly double constant, constant_remainder
+    cdef readonly double error      # the most by which rounding has changed any state's energy
     # Variables to try in this round and the next. In rounds, a hub is not tried after every leaf.
     cdef vector[int32_t] queue, next_queue
     cdef vector[uint8_t] queued
@@ -78,7 +89,7 @@ cdef class SpinRules(Kernel):
                 self.add_literal(second, weight / 2)
                 weight /= -2
             if (first ^ second) & 1:
-                self.constant += weight
+                self.add_constant(weight)
                 weight = -weight
             self.new_edge(first >> 1, second >> 1, weight)
 
@@ -153,9 +164,15 @@ cdef class SpinRules(Kernel):
             self.allowance -= before - self.work_left
         return 0
 
+    cdef void add_constant(self, double weight) noexcept nogil:
+        self.add_weight(&self.constant_remainder, two_sum(&self.constant, weight))
+
+    cdef void add_weight(self, double* total, double weight) noexcept nogil:
+        self.error += fabs(two_sum(total, weight))
+
     cdef void add_literal(self, int32_t literal, double weight) noexcept nogil:
-        self.constant += weight if literal & 1 else 0
-        self.field[literal >> 1] += -weight if literal & 1 else weight
+        self.add_constant(weight if literal & 1 else 0)
+        self.add_weight(&self.field[literal >> 1], -weight if literal & 1 else weight)
 
     cdef int new_edge(self, int32_t u, int32_t v, double weight) except -1 nogil:
         append(&self.incident, u, self.edges.size())
@@ -183,7 +200,7 @@ cdef class SpinRules(Kernel):
             if self.edge_to[edge.ends ^ v] < 0:
                 self.edge_to[edge.ends ^ v] = row[i]
             else:
-                self.edges[self.edge_to[edge.ends ^ v]].weight += edge.weight
+                self.add_weight(&self.edges[self.edge_to[edge.ends ^ v]].weight, edge.weight)
                 edge.weight = 0
         for i in range(count):
             self.edge_to[self.edges[row[i]].ends ^ v] = -1
@@ -194,7 +211,7 @@ cdef class SpinRules(Kernel):
         if weight == 0:
             return 0
         if u == GROUND or v == GROUND:
-            self.field[max(u, v)] += weight
+            self.add_weight(&self.field[max(u, v)], weight)
             return 0
         if self.incident.rows[u].length > self.incident.rows[v].length:
             u, v = v, u
@@ -202,7 +219,7 @@ cdef class SpinRules(Kernel):
         for i in range(self.incident.rows[u].length):
             e = row[i]
             if self.edges[e].ends == u ^ v and self.edges[e].weight != 0:
-                self.edges[e].weight += weight
+                self.add_weight(&self.edges[e].weight, weight)
                 row[i], row[0] = row[0], e      # An edge between hubs is asked for again and again.
                 self.work_left -= 5 * i
                 return 0
@@ -219,6 +236,8 @@ cdef class SpinRules(Kernel):
             if fabs(edge.weight) > fabs(top):
                 strongest, top = edge.ends ^ v, edge.weight
         if 2 * fabs(top) >= total:
+            if not self.grid:   # The sum may have been rounded down.
+                self.error += max(total * (1 + count * DBL_EPSILON) - 2 * fabs(top), 0)
             return self.contract(v, strongest, top)
         if count + (self.field[v] != 0) == 3:
             return self.replace_star(v)
@@ -234,7 +253,7 @@ cdef class SpinRules(Kernel):
         for i in range(-1, self.incident.rows[v].length):
             other, weight = self.detach(v, i)
             if pull < 0:    # v is the leader's opposite, so it differs where the leader does not.
-                self.constant += weight
+                self.add_constant(weight)
                 weight = -weight
             if other != leader:
                 self.couple(leader, other, weight)
@@ -260,7 +279,10 @@ cdef class SpinRules(Kernel):
             if self.grid and side[k] / self.grid != floor(side[k] / self.grid):
                 return 0
         self.stars.push_back(star)
-        self.constant += same
+        self.add_constant(same)
+        if not self.grid:
+            self.error += 32 * DBL_EPSILON * (fabs(star.weight[0]) + fabs(star.weight[1])
+                                              + fabs(star.weight[2]))
         for k in range(-1, count):
             self.detach(v, k)
         for k in range(3):

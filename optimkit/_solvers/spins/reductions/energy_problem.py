@@ -5,11 +5,12 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit._core.objective_map import Exact, nearest
 from optimkit._core.problem import Objective
 from optimkit._core.slices import Task
 from optimkit._problems.boolean import BooleanProblem
 from optimkit._problems.energy import EnergyModel, Terms
-from optimkit._problems.numbers import chunks, weighted_sum
+from optimkit._problems.numbers import chunks, exact_sum, least_magnitude
 from optimkit._problems.terms import TermsBuilder
 
 
@@ -18,10 +19,10 @@ class EnergyProblem(BooleanProblem):
 
     _dtype: ClassVar[type] = np.uint8
     terms: tuple[Terms, ...]
-    #: 0 or 0.0, as the weights are integers or floats.
-    zero: Objective
+    #: 0 as an int or a Fraction, as the weights are integers or floats.
+    zero: Exact
 
-    def __init__(self, n: int, terms: tuple[Terms, ...], zero: Objective) -> None:
+    def __init__(self, n: int, terms: tuple[Terms, ...], zero: Exact) -> None:
         self._set(n=n, labels=range(n), terms=terms, zero=zero)
 
     def evaluate(self, solution: Any) -> Objective:
@@ -31,11 +32,14 @@ class EnergyProblem(BooleanProblem):
         for terms in self.terms:
             combine = np.bitwise_xor if terms.parity else np.bitwise_and
             holds = combine.reduceat(truth.take(terms.literals), terms.starts[:-1])
-            energy += weighted_sum(terms.weights, holds.view(np.bool_))
-        return energy
+            energy += exact_sum(terms.weights, holds.view(np.bool_))
+        return nearest(energy)
 
     def _plain_bound(self) -> Objective:
-        return sum((weighted_sum(t.weights, t.weights < 0) for t in self.terms), self.zero)
+        return nearest(sum((exact_sum(t.weights, t.weights < 0) for t in self.terms), self.zero))
+
+    def _least_weight(self) -> float:
+        return least_magnitude(*(terms.weights for terms in self.terms))
 
     def _lower(self) -> Task[EnergyModel]:
         yield

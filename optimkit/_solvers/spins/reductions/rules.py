@@ -1,16 +1,17 @@
 """Reducing a problem with no constraints, such as an Ising model, to its hard parts."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._core.problem import Objective, Solution
+from optimkit._core.objective_map import ObjectiveMap
+from optimkit._core.reduction import Reduction
 from optimkit._core.slices import Task, complete
 from optimkit._forms._components import join, list_sets
-from optimkit._forms.components import Split, group_components, is_hurried, unsplit
+from optimkit._forms.components import by_components, group_components, is_hurried
 from optimkit._forms.energy.landscape import Landscape
 from optimkit._problems.boolean import BooleanProblem
 from optimkit._problems.energy import EnergyModel
@@ -28,69 +29,32 @@ PARTS_OF_ONE = 8
 DENSE_DEGREE, LARGE = 50, 200_000
 
 
-@dataclass(frozen=True)
-class _Kernel:
-    """What the rules leave. The model's energy is `constant` plus the problem's over `parts`."""
-
-    problem: EnergyProblem
-    variables: NDArray[np.int64]
-    unfold: Callable[[NDArray[np.uint8]], NDArray[np.uint8]]
-    constant: Objective = 0
-    parts: int = 1
-
-
-def split_model(problem: BooleanProblem, seconds: float) -> Task[Split[BooleanProblem]]:
+def reduce_model(problem: BooleanProblem, seconds: float) -> Task[Reduction[EnergyProblem] | None]:
     """Apply the rules, solve the small components, and return the others as parts; unless that is
     unlikely to repay its share of `seconds`."""
     model = yield from problem._cached(EnergyModel, problem._lower)
     if model.hard:
-        return unsplit(problem)
+        return None
     degrees, total, smallest, quadratic = yield from _survey(model)
     arcs = int(degrees.sum())
     unpromising = is_hurried(seconds, model.n + arcs // 2) and np.mean(degrees <= 3) < 1 / 3
     if unpromising or (arcs > 2 * LARGE and degrees.min() > DENSE_DEGREE):
-        return unsplit(problem)
+        return None
     exact = all(terms.weights.dtype.kind == "i" for terms in model.soft)
+    whole = EnergyProblem(model.n, model.soft, 0 if exact else Fraction(0))
+    reduction = Reduction.to(whole, model.objective, problem._from_bits, problem._to_bits)
     # The rules work in doubles, which must hold every sum or at least resolve every weight.
     if quadratic and (total * PARTS_OF_ONE < 2**50 if exact else total < 2**44 * smallest):
-        kernel = yield from _apply_rules(model, degrees, exact)
-    else:
-        whole = EnergyProblem(model.n, model.soft, 0 if exact else 0.0)
-        kernel = _Kernel(whole, np.arange(model.n), lambda bits: bits)
-
-    members, small, small_starts = group_components(
-        *(yield from _components(kernel.problem)), SMALL
-    )
-    if len(members) == 1 and len(members[0]) > 0.98 * model.n:
-        return unsplit(problem)
+        reduction = reduction.then((yield from _apply_rules(whole, degrees)))
+    (kernel,) = reduction.parts
+    groups, small, starts = group_components(*(yield from _components(kernel)), SMALL)
+    if len(groups) == 1 and len(groups[0]) > 0.98 * model.n:
+        return None
     parts = []
-    for group in members:
-        parts.append((yield from kernel.problem.restricted(group)))
-    pieces = yield from kernel.problem.restricted(small)
-    solved, pieces_doubt = yield from _solve_small(pieces, small_starts)
-    constant = kernel.constant + pieces.evaluate(solved)
-
-    def assemble(solutions: Sequence[Solution]) -> Solution:
-        bits = np.empty(kernel.problem.n, np.uint8)
-        for group, solution in zip([small, *members], [solved, *solutions], strict=True):
-            bits[group] = solution
-        return problem._from_bits(kernel.unfold(bits))
-
-    def objective(energy: Objective) -> Objective:
-        # A true energy is whole, so a bound on one may be rounded up.
-        energy = -(-(constant + energy) // kernel.parts) if exact else constant + energy
-        return model.offset + model.factor * energy
-
-    rounding = 0.0 if exact else 2**-48 * (abs(model.offset) + total)
-    return Split(
-        parts,
-        [part._plain_bound() for part in parts],
-        assemble,
-        lambda solution: [problem._to_bits(solution)[kernel.variables[g]] for g in members],
-        objective,
-        abs(model.factor) * (rounding + pieces_doubt),
-        smallest,
-    )
+    for group in groups:
+        parts.append((yield from kernel.restricted(group)))
+    solved, lowest = yield from _solve_small((yield from kernel.restricted(small)), starts)
+    return reduction.then(by_components(parts, groups, small, solved, lowest))
 
 
 def _survey(model: EnergyModel) -> Task[tuple[NDArray[np.int64], float, float, bool]]:
@@ -108,10 +72,13 @@ def _survey(model: EnergyModel) -> Task[tuple[NDArray[np.int64], float, float, b
     return degrees, float(total), smallest, quadratic
 
 
-def _apply_rules(model: EnergyModel, degrees: NDArray[np.int64], exact: bool) -> Task[_Kernel]:
+def _apply_rules(
+    whole: EnergyProblem, degrees: NDArray[np.int64]
+) -> Task[Reduction[EnergyProblem]]:
+    exact = isinstance(whole.zero, int)
     parts = PARTS_OF_ONE if exact else 1
     rules = SpinRules(degrees, 1.0 if exact else 0.0)
-    for terms in model.soft:
+    for terms in whole.terms:
         for part in chunks(len(terms)):
             starts = terms.starts[part.start : part.stop + 1]
             rules.add(terms.parity, starts, terms.literals, terms.weights[part] * float(parts))
@@ -127,9 +94,16 @@ def _apply_rules(model: EnergyModel, degrees: NDArray[np.int64], exact: bool) ->
     for part in chunks(len(ends)):
         left.add_table(2 * ends[part], weights[part])
         yield
-    problem = EnergyProblem(len(variables), left.build(), 0 if exact else 0.0)
-    constant = int(rules.constant) if exact else rules.constant
-    return _Kernel(problem, variables, lambda bits: rules.unfold(variables, bits), constant, parts)
+    constant = Fraction(rules.constant) + Fraction(rules.constant_remainder)
+    # Halving the very smallest floats rounds too.
+    error = 0 if exact else 2 * Fraction(rules.error + int(degrees.sum()) * math.ulp(0))
+    unit = Fraction(1, parts)
+    return Reduction.to(
+        EnergyProblem(len(variables), left.build(), whole.zero),
+        ObjectiveMap(1, exact, constant * unit, unit, error),
+        lambda bits: rules.unfold(variables, bits),
+        lambda bits: bits[variables],
+    )
 
 
 def _components(problem: EnergyProblem) -> Task[tuple[NDArray[np.int32], NDArray[np.int64]]]:
@@ -145,11 +119,14 @@ def _components(problem: EnergyProblem) -> Task[tuple[NDArray[np.int32], NDArray
 
 def _solve_small(
     pieces: EnergyProblem, starts: NDArray[np.int64]
-) -> Task[tuple[NDArray[np.uint8], float]]:
-    """The lowest state, and the doubt that rounding leaves."""
+) -> Task[tuple[NDArray[np.uint8], ObjectiveMap]]:
+    """The lowest state, and the map that adds its energy to that of the other parts."""
+    added = ObjectiveMap(1, isinstance(pieces.zero, int))
     if not pieces.terms:
-        return np.zeros(pieces.n, np.uint8), 0.0
+        return np.zeros(pieces.n, np.uint8), added
     landscape = yield from Landscape.of(pieces, precise=True)
     kernel = Pieces(landscape.fields, starts)
     yield from complete(kernel)
-    return kernel.lowest(), landscape.doubt
+    energy = yield from landscape.fields.energy(kernel.lowest())
+    rounding = landscape.objective
+    return kernel.lowest(), replace(added, offset=energy * rounding.unit, error=rounding.error)

@@ -11,7 +11,8 @@ from optimkit._core.nested import Nested
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
-from optimkit._forms.tours.graph import Nodes, TourGraph, tour_graph
+from optimkit._forms.tours.graph import Nodes, TourGraph, graph_within, tour_graph
+from optimkit._forms.tours.units import LONGEST_TOUR
 from optimkit._problems.tsp import TSP
 from optimkit._solvers.tours.exact.cities import MOST_DENSE
 from optimkit._solvers.tours.exact.paths import settle_near_ties
@@ -22,6 +23,10 @@ from optimkit._solvers.tours.local.lin_kernighan import LinKernighan
 
 #: Up to this many cities, every order is tried.
 FEW_CITIES = 3
+#: The most kicks that find a tour to scale coarse costs by.
+SCALING_KICKS = 200
+#: Costs are scaled anew if the best tour leaves this factor of their range unused.
+SPARE_FACTOR = 256
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -48,7 +53,6 @@ class TourProver(Solver):
     def _search(self, graph: TourGraph | None, search: Search) -> Task[None]:
         if graph is None:
             try_every_order(search)
-            search.prove_best()
             return
         proof = Proof(graph, search)
         proof.prove(0)
@@ -56,11 +60,19 @@ class TourProver(Solver):
         proof.offer(tour)
         yield
         if (graph.partners[:, 1] >= 0).all() or lacks_fixed_edge(graph.problem):
-            search.prove_best()
+            proof.conclude(proof.ceiling)
             return
-        yield from self._rule_out(proof, tour)
-        proof.prove(proof.cutoff + 1)
-        if not search.settled() and graph.problem.n <= MOST_DENSE:
+        if graph.objective.relaxed or proof.is_coarse:
+            yield from improve(proof, tour, min(graph.problem.n, SCALING_KICKS))
+        sharper = yield from _sharpened(proof)
+        while not search.incumbent.settled:
+            if sharper and search.best:
+                proof, tour = sharper, sharper.graph.project(search.best.solution)
+            yield from self._rule_out(proof, tour)
+            proof.prove(proof.cutoff + 1)
+            if search.incumbent.settled or not (sharper := (yield from _sharpened(proof))):
+                break
+        if not search.incumbent.settled and graph.problem.n <= MOST_DENSE:
             yield from settle_near_ties(proof)
 
     @abstractmethod
@@ -68,9 +80,22 @@ class TourProver(Solver):
         """Offer tours until none is left within the cutoff. `tour` has been offered."""
 
 
+def _sharpened(proof: Proof) -> Task[Proof | None]:
+    """The proof on costs that are scaled to the best tour, if that gives them more bits."""
+    graph, best = proof.graph, proof.search.best
+    if best is None or graph.points is not None or graph.objective.exact:
+        return None
+    wasteful = SPARE_FACTOR * graph.size * proof.cheapest < LONGEST_TOUR
+    if not (graph.objective.relaxed or wasteful):
+        return None
+    sharper = yield from graph_within(graph.problem, best.objective)
+    gains = graph.objective.relaxed or 4 * sharper.objective.unit <= graph.objective.unit
+    return Proof(sharper, proof.search) if gains else None
+
+
 def improve(proof: Proof, tour: Nodes, kicks: int) -> Task[None]:
     """Offer what chained Lin-Kernighan makes of a tour. Its kicks do not count as steps."""
-    initial = proof.graph.to_solution(tour)
+    initial = proof.graph.lift(tour)
     nested = Nested(proof.search, LinKernighan(), max_steps=kicks, initial=initial, counted=False)
     with closing(nested):
         yield from nested.run()

@@ -73,10 +73,11 @@ class BranchAndCut(TourProver):
             plain_nodes = 0 if (yield from is_local(proof.graph)) else PLAIN_NODES
         else:
             plain_nodes = 0 if self.combs else NO_STEP_LIMIT
+        proof.near = not proof.graph.objective.relaxed
         tree = CutTree(proof, plain_nodes)
         best = proof.search.best
         try:
-            yield from tree.run(tour if best is None else proof.graph.to_tour(best.solution))
+            yield from tree.run(tour if best is None else proof.graph.project(best.solution))
         finally:
             relaxation = tree.relaxation
             proof.search.stats |= {

@@ -3,7 +3,7 @@
 import numpy as np
 
 from optimkit._core.slices import Task
-from optimkit._linear.highs import Answer, Floats
+from optimkit._linear.program import Answer, Floats
 from optimkit._solvers.tours.exact.relaxation import Relaxation
 
 #: The edges that are tried at a node, and the pivots that each of their two values gets.

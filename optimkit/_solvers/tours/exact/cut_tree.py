@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from optimkit._core.slices import Task
 from optimkit._forms.tours.graph import Nodes
-from optimkit._linear.highs import Answer, Floats
+from optimkit._linear.program import Answer, Floats
 from optimkit._solvers.tours.exact.base import improve
 from optimkit._solvers.tours.exact.branching import Brancher
 from optimkit._solvers.tours.exact.cutting import separate

@@ -4,7 +4,7 @@ import numpy as np
 
 from optimkit._core.slices import Task, complete
 from optimkit._forms.tours.graph import TourGraph
-from optimkit._linear.highs import Floats
+from optimkit._linear.program import Floats
 from optimkit._solvers.tours.exact._combs import Combs
 from optimkit._solvers.tours.exact._separation import Revision, Subtours
 from optimkit._solvers.tours.exact._support import Support

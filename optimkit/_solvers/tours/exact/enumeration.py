@@ -36,8 +36,8 @@ class _EveryTour(TourProver):
     def _rule_out(self, proof: Proof, tour: Nodes) -> Task[None]:
         cities = yield from city_matrix(proof.graph)
         kernel = PathSearch(Path(cities.costs, cities.partners), 0, prune=False)
+        proof.near = True
         try:
-            yield from proof.drive(kernel, cities.to_tour, near=True)
+            yield from proof.drive(kernel, cities.to_tour)
         finally:
             proof.search.stats["tours"] = kernel.tours
-        proof.conclude()

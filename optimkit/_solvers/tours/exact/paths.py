@@ -38,5 +38,6 @@ def settle_near_ties(proof: Proof) -> Task[None]:
     """Where costs are too coarse for a proof, measure every tour that costs about the least."""
     cities = yield from city_matrix(proof.graph)
     kernel = PathSearch(ReducedPath(cities.costs, cities.partners), 0)
-    yield from proof.drive(kernel, cities.to_tour, near=True)
-    proof.conclude()
+    proof.near = True
+    yield from proof.drive(kernel, cities.to_tour)
+    proof.prove(proof.ceiling)

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from optimkit._core.search import Search
 from optimkit._core.slices import Task, complete
 from optimkit._forms.tours.graph import Nodes, TourGraph
-from optimkit._linear.highs import Answer, Matrix, new_program
+from optimkit._linear.highs import new_program
+from optimkit._linear.program import Answer, Matrix
 from optimkit._solvers.tours.exact._cuts import CutPool
 from optimkit._solvers.tours.exact._pricing import Prices, Scan
 from optimkit._solvers.tours.local.candidates import WIDTH, alpha_candidates
@@ -19,6 +20,8 @@ Edges: TypeAlias = NDArray[np.int32]
 
 #: The program's costs are scaled to about this an edge, far above the solver's tolerances,
 TYPICAL_COST = 1000
+#: but no leg of the first tour to more than this,
+GREATEST_LEG = 1e8
 #: and capped at this, which can only weaken a bound.
 GREATEST_COST = 1e10
 #: The candidates at each node that are variables from the start.
@@ -46,8 +49,11 @@ class Relaxation:
     """Only some edges are variables. The others are accounted for by their reduced costs."""
 
     def __init__(self, graph: TourGraph, search: Search | None) -> None:
+        from scipy.sparse import csr_array
+
         self.graph = graph
-        self.program = new_program(np.full(graph.size, 2.0), search)
+        self.program = new_program(search)
+        self.program.add_rows(csr_array((graph.size, 0)), *np.full((2, graph.size), 2.0))
         self.pool = CutPool(graph.size)
         #: The graph's cost for a cost of 1 in the program.
         self.unit = 1.0
@@ -64,9 +70,10 @@ class Relaxation:
     def start(self, tour: Nodes) -> Task[None]:
         """Make variables of the fixed edges, a tour's edges and each node's best candidates."""
         graph = self.graph
-        costs = graph.costs.between(tour, np.roll(tour, -1))
-        total = int(costs[costs < graph.costs.missing].sum())
-        self.unit = max(total or graph.costs.missing // graph.size, 1) / graph.size / TYPICAL_COST
+        legs = graph.leg_costs(tour)
+        usual = max(graph.usual_cost(tour) or graph.costs.missing // graph.size, 1) / graph.size
+        longest = int(legs.max(where=legs < graph.costs.missing, initial=0))
+        self.unit = max(usual / TYPICAL_COST, longest / GREATEST_LEG)
         candidates = yield from alpha_candidates(graph, WIDTH)
         others = np.column_stack([graph.partners, candidates.nodes[:, :FIRST_WIDTH]])
         nodes, places = np.nonzero(others >= 0)
@@ -115,7 +122,8 @@ class Relaxation:
         cuts = np.setdiff1d(cuts, self.cuts).astype(np.int32)
         if len(cuts):
             self.drop_cuts(OLD_AGE)
-            self.program.add_rows(*self._rows(cuts, self.ends, anew=True))
+            entries, limits = self._rows(cuts, self.ends, anew=True)
+            self.program.add_rows(entries, np.full(len(limits), -np.inf), limits)
             self.cuts = np.concatenate([self.cuts, cuts])
             self.ages = np.concatenate([self.ages, np.zeros(len(cuts), np.int64)])
         return len(cuts)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from optimkit._core._kernel import Kernel
 from optimkit._core.slices import Task, complete
-from optimkit._forms.tours.distances import BLOCK
 from optimkit._forms.tours.graph import Nodes
+from optimkit._forms.tours.units import BLOCK
 from optimkit._solvers.tours.exact._held_karp import Layer
 from optimkit._solvers.tours.exact.cities import FORBIDDEN, Cities
 

@@ -9,6 +9,7 @@ import numpy as np
 from optimkit._core.search import Search
 from optimkit._core.slices import NO_STEP_LIMIT, Task
 from optimkit._core.solver import Solver
+from optimkit._forms.incumbent import ScaledIncumbent
 from optimkit._forms.tours.graph import Nodes, TourGraph, tour_graph
 from optimkit._problems.tsp import TSP
 from optimkit._solvers.tours.local._tour_kernel import TourKernel
@@ -33,50 +34,38 @@ class TourHeuristic(Solver):
 
     def _search(self, prepared: TourGraph | None, search: Search) -> Task[None]:
         if prepared is None:
-            try_every_order(search)
+            try_every_order(search, or_none=False)
             return
+        incumbent = prepared.incumbent(search)
         tour = yield from starting_tour(prepared, search.initial)
         yield
-        offer_tour(search, prepared, tour, prepared.length(tour))
+        incumbent.offer(tour)
         yield
         if (prepared.partners[:, 1] >= 0).all():
-            _prove_best(search)
+            if search.best:
+                incumbent.conclude(incumbent.ceiling)
         else:
-            yield from self._improve(prepared, tour, search)
+            yield from self._improve(incumbent, tour)
 
     @abstractmethod
-    def _improve(self, graph: TourGraph, tour: Nodes, search: Search) -> Task[None]:
+    def _improve(self, incumbent: ScaledIncumbent[TourGraph], tour: Nodes) -> Task[None]:
         """Search on from a tour that has been offered, and whose edges are not all fixed."""
 
 
-def offer_tour(search: Search, graph: TourGraph, tour: Nodes, length: int) -> None:
-    """Report a tour that has all the fixed edges, unless it uses a missing one."""
-    if length >= graph.costs.missing:
-        return
-    if graph.points is None and not graph.scaling.exact:
-        search.offer(graph.to_solution(tour))  # Huge costs may be understated, so evaluate it.
-    elif search.improves(objective := graph.objective(length)):
-        search.offer(graph.to_solution(tour), objective)
-
-
 def drive_tours(
-    search: Search, graph: TourGraph, kernel: TourKernel, steps: int = NO_STEP_LIMIT
+    incumbent: ScaledIncumbent[TourGraph], kernel: TourKernel, steps: int = NO_STEP_LIMIT
 ) -> Task[None]:
     """Run a kernel as `Search.drive` does, and report its tours."""
-    kernel.goal = graph.longest_length(search.goal)
-    return search.drive(
-        kernel, lambda: offer_tour(search, graph, kernel.best_tour, kernel.best_length), steps
+    kernel.goal = incumbent.goal
+    return incumbent.search.drive(
+        kernel, lambda: incumbent.offer(kernel.best_tour.copy(), kernel.best_length), steps
     )
 
 
-def try_every_order(search: Search) -> None:
+def try_every_order(search: Search, *, or_none: bool = True) -> None:
+    """Prove the best tour; `or_none`, also that there is none, which heuristics never claim."""
     problem = search.problem
-    for order in permutations(range(problem.n)):
-        search.offer(problem._as_solution(np.array(order, dtype=np.int64)))
-    _prove_best(search)
-
-
-def _prove_best(search: Search) -> None:
-    """Having seen every tour, claim the best. Infeasibility is left to the exact solvers."""
-    if search.best is not None:
-        search.prove_best()
+    orders = (np.array(order, np.int64) for order in permutations(range(problem.n)))
+    tours = list(filter(problem.is_feasible, map(problem._as_solution, orders)))
+    if tours or or_none:
+        search.offer_all(tours)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from time import perf_counter
 
 from optimkit._core.checks import check_count, check_number
-from optimkit._core.search import Search
 from optimkit._core.slices import NO_STEP_LIMIT, Task
+from optimkit._forms.incumbent import ScaledIncumbent
 from optimkit._forms.tours.graph import Nodes, TourGraph
 from optimkit._solvers.tours.local.base import TourHeuristic
 from optimkit._solvers.tours.local.candidates import WIDTH, alpha_candidates
@@ -68,9 +68,10 @@ class EdgeAssembly(TourHeuristic):
             check_number("population", self.population, least=2, most=MOST_POPULATION)
             self._store(population=check_count("population", self.population))
 
-    def _improve(self, graph: TourGraph, tour: Nodes, search: Search) -> Task[None]:
+    def _improve(self, incumbent: ScaledIncumbent[TourGraph], tour: Nodes) -> Task[None]:
+        graph, search = incumbent.form, incumbent.search
         candidates = yield from alpha_candidates(graph, WIDTH)
-        breeder = Breeder(graph, candidates, tour, search)
+        breeder = Breeder(incumbent, candidates, tour)
         started = perf_counter()
         yield from breeder.make_founder()
         seconds_a_tour = LIFE_IN_FOUNDERS * (perf_counter() - started)

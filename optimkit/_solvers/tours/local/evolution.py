@@ -4,15 +4,15 @@ import math
 from dataclasses import replace
 from time import perf_counter
 
-from optimkit._core.search import Search
 from optimkit._core.slices import Task, complete
+from optimkit._forms.incumbent import ScaledIncumbent
 from optimkit._forms.tours.graph import Nodes, TourGraph
 from optimkit._solvers.tours.local._descent import Descent
 from optimkit._solvers.tours.local._edge_assembly import Evolution
 from optimkit._solvers.tours.local._lin_kernighan import ChainedSearch
 from optimkit._solvers.tours.local._population import ENTROPY_UNIT, Population
 from optimkit._solvers.tours.local._random_tour import RandomWalk
-from optimkit._solvers.tours.local.base import drive_tours, offer_tour
+from optimkit._solvers.tours.local.base import drive_tours
 from optimkit._solvers.tours.local.candidates import Candidates
 from optimkit._solvers.tours.local.lin_kernighan import KICK_WALK
 
@@ -38,15 +38,16 @@ class Breeder:
     """Evolves one population after another, and remembers the best tour of all."""
 
     def __init__(
-        self, graph: TourGraph, candidates: Candidates, tour: Nodes, search: Search
+        self, incumbent: ScaledIncumbent[TourGraph], candidates: Candidates, tour: Nodes
     ) -> None:
-        self.graph = graph
+        graph, search = incumbent.form, incumbent.search
+        self.incumbent, self.graph = incumbent, graph
         if graph.points is not None:
             # Among clustered points, penalties mislead a search more than they guide it.
             candidates = replace(candidates, penalties=0 * candidates.penalties)
         self.candidates = candidates
         self.search = search
-        self.best, self.best_length = tour, graph.length(tour)
+        self.best, self.best_length = tour, graph.cost(tour)
         self.walk = RandomWalk(graph.costs, candidates.nodes, search.seed())
         self.descent = Descent(graph.costs, candidates, search.seed(), FOUNDER_WIDTH, FOUNDER_DEPTH)
         search.stats.update(populations=0, generations=0)
@@ -72,8 +73,7 @@ class Breeder:
             yield
             population.add(tour, length)
         kernel = Evolution(self.graph.costs, self.candidates.nodes, search.seed(), population)
-        # The cost of the missing edges that a founder may use is no guide to the price.
-        mean_edge = length % self.graph.costs.missing / self.graph.problem.n
+        mean_edge = self.graph.usual_cost(tour) / self.graph.problem.n
         kernel.price = FIRST_PRICE * mean_edge / ENTROPY_UNIT
         yield from self._cool(kernel, population, generations)
         kernel.price = 0
@@ -92,7 +92,7 @@ class Breeder:
         kernel = ChainedSearch(costs, self.candidates, seed, POLISH_WIDTH, POLISH_DEPTH, KICK_WALK)
         yield
         kernel.start(tour)
-        yield from drive_tours(self.search, self.graph, kernel, max(kicks, 1))
+        yield from drive_tours(self.incumbent, kernel, max(kicks, 1))
         self._keep(kernel.best_tour, kernel.best_length)
         return kernel.best_tour, kernel.best_length
 
@@ -119,10 +119,10 @@ class Breeder:
             yield from self._generation(kernel, count)
 
     def _generation(self, kernel: Evolution, count: int) -> Task[None]:
-        yield from drive_tours(self.search, self.graph, kernel, count)
+        yield from drive_tours(self.incumbent, kernel, count)
         self.search.stats["generations"] += 1
 
     def _keep(self, tour: Nodes, length: int) -> None:
         if length < self.best_length:
             self.best, self.best_length = tour.copy(), length
-            offer_tour(self.search, self.graph, tour, length)
+            self.incumbent.offer(self.best, length)

@@ -28,7 +28,7 @@ def starting_tour(graph: TourGraph, initial: Solution | None) -> Task[Nodes]:
     """The tour of `initial`, mended if it lacks fixed edges; without one, the greedy tour."""
     if initial is None:
         return (yield from greedy_tour(graph))
-    tour = graph.to_tour(initial)
+    tour = graph.project(initial)
     following = np.empty((graph.size, 1), np.int32)
     following[tour, 0] = np.roll(tour, -1)
     return (yield from join_paths(graph, graph.partners, following))

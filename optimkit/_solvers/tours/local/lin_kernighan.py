@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from optimkit._core.checks import check_count
-from optimkit._core.search import Search
 from optimkit._core.slices import NO_STEP_LIMIT, Task
+from optimkit._forms.incumbent import ScaledIncumbent
 from optimkit._forms.tours.graph import Nodes, TourGraph
 from optimkit._solvers.tours.local._lin_kernighan import ChainedSearch
 from optimkit._solvers.tours.local.base import TourHeuristic, drive_tours
@@ -56,14 +56,15 @@ class LinKernighan(TourHeuristic):
             depth=check_count("depth", self.depth, least=1),
         )
 
-    def _improve(self, graph: TourGraph, tour: Nodes, search: Search) -> Task[None]:
+    def _improve(self, incumbent: ScaledIncumbent[TourGraph], tour: Nodes) -> Task[None]:
+        graph, search = incumbent.form, incumbent.search
         kicks = min(10 * graph.problem.n, 50_000) * search.limits.effort
         width, depth = min(self.candidates, graph.size), min(self.depth, graph.size)
         candidates = yield from self._find_candidates(graph, width)
         kernel = ChainedSearch(graph.costs, candidates, search.seed(), width, depth, KICK_WALK)
         yield
         kernel.start(tour)
-        yield from drive_tours(search, graph, kernel, int(min(kicks, NO_STEP_LIMIT)))
+        yield from drive_tours(incumbent, kernel, int(min(kicks, NO_STEP_LIMIT)))
 
     def _find_candidates(self, graph: TourGraph, width: int) -> Task[Candidates]:
         return alpha_candidates(graph, max(width, WIDTH))

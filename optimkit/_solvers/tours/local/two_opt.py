@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from optimkit._core.checks import check_count
-from optimkit._core.search import Search
 from optimkit._core.slices import Task
+from optimkit._forms.incumbent import ScaledIncumbent
 from optimkit._forms.tours.graph import Nodes, TourGraph
 from optimkit._solvers.tours.local._descent import Descent
 from optimkit._solvers.tours.local.base import TourHeuristic, drive_tours
@@ -44,10 +44,11 @@ class TwoOpt(TourHeuristic):
     def __post_init__(self) -> None:
         self._store(candidates=check_count("candidates", self.candidates, least=1))
 
-    def _improve(self, graph: TourGraph, tour: Nodes, search: Search) -> Task[None]:
+    def _improve(self, incumbent: ScaledIncumbent[TourGraph], tour: Nodes) -> Task[None]:
+        graph, search = incumbent.form, incumbent.search
         width = min(self.candidates, graph.size)
         candidates = yield from nearest_candidates(graph, width)
         kernel = Descent(graph.costs, candidates, search.seed(), width, 1)
         yield
         kernel.start(tour, thorough=True)
-        yield from drive_tours(search, graph, kernel)
+        yield from drive_tours(incumbent, kernel)

@@ -35,9 +35,6 @@ def assert_energies_are_right(problem, replicas):
 
 
 def assert_objective(landscape, energy, objective):
-    if isinstance(objective, int):
-        assert landscape.objective(energy) == objective
-    else:
-        size = sum(np.abs(terms.weights).sum(dtype=float) for terms in landscape.model.soft)
-        slack = landscape.scaling.error * landscape.scale + 1e-12 * (size + abs(objective))
-        assert abs(landscape.objective(energy) - objective) <= slack
+    estimate, error = landscape.objective.estimate(energy)
+    assert abs(estimate - objective) <= error
+    assert error == 0 or isinstance(objective, float)

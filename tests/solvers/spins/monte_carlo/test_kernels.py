@@ -135,7 +135,11 @@ def test_a_merge_takes_the_better_side_of_every_cluster(degree, domain):
             child[differing[cluster == c]] ^= 1
             expected += min(problem.evaluate(problem._from_bits(child)) - start, 0)
         bits, energy = elite.best()
-        assert problem.evaluate(problem._from_bits(bits)) == landscape.objective(energy) == expected
+        assert (
+            problem.evaluate(problem._from_bits(bits))
+            == landscape.objective.bound(energy)
+            == expected
+        )
 
 
 def test_a_symmetric_model_also_merges_with_the_mirror_image():
@@ -145,7 +149,7 @@ def test_a_symmetric_model_also_merges_with_the_mirror_image():
     elite = Elite(landscape.fields)
     finish(elite.adopt(np.array([1, 1, 1, 1, 1, 1, 0, 0, 0], np.uint8)))
     finish(elite.merge(np.array([0, 0, 0, 1, 1, 1, 1, 1, 1], np.uint8)))
-    assert landscape.objective(elite.best()[1]) == -8
+    assert landscape.objective.bound(elite.best()[1]) == -8
 
 
 def lattice(side, steps):

@@ -2,12 +2,14 @@
 
 import math
 import tracemalloc
+import warnings
 
 import numpy as np
 import pytest
 
 import optimkit as ok
-from optimkit._linear import highs
+from optimkit._linear import highs, warm
+from optimkit._linear.program import Answer
 from optimkit._solvers.tours.exact.subsets import table_bytes
 from tests.oracles import brute_force
 from tests.solvers.tours.exact.instances import awkward, tolerance, without_local_search
@@ -141,7 +143,7 @@ def test_scipy_is_not_imported_just_before_the_limit(n, status, monkeypatch):
 
 
 def test_a_changed_binding_is_noticed(monkeypatch):
-    monkeypatch.setattr(highs, "import_module", lambda _: object())
+    monkeypatch.setattr(warm, "import_module", lambda _: object())
     assert not highs.warm_starts_work.__wrapped__()
 
 
@@ -151,7 +153,10 @@ def test_linprog_serves_without_the_binding(seed, monkeypatch):
     expected = ok.BranchAndCut().solve(problem, rng=0)
     without_local_search(monkeypatch)
     monkeypatch.setattr(highs, "warm_starts_work", lambda: False)
-    result = ok.BranchAndCut(combs=False).solve(problem, rng=0)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = ok.BranchAndCut(combs=False).solve(problem, rng=0)
+    assert ("cuts" in result.stats) == any("solved afresh" in str(w.message) for w in caught)
     assert result.status == expected.status
     if result.solution is not None:
         assert abs(result.objective - expected.objective) <= tolerance(problem, result.solution)
@@ -159,16 +164,16 @@ def test_linprog_serves_without_the_binding(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_wrong_duals_cannot_make_a_false_proof(seed, monkeypatch):
-    rng, solve = np.random.default_rng(seed), highs.WarmProgram.solve
+    rng, solve = np.random.default_rng(seed), warm.WarmProgram.solve
 
     def noisy(program):
         answer = yield from solve(program)
         duals = answer.duals * rng.normal(1, 0.2, len(answer.duals))
-        return highs.Answer(answer.x, duals, 1.2 * answer.value)
+        return Answer(answer.x, duals, 1.2 * answer.value)
 
     assert highs.warm_starts_work()
     without_local_search(monkeypatch)
-    monkeypatch.setattr(highs.WarmProgram, "solve", noisy)
+    monkeypatch.setattr(warm.WarmProgram, "solve", noisy)
     problem = ok.TSP(rng.integers(0, 100, (7, 7)))
     result = ok.BranchAndCut().solve(problem, rng=0)
     assert (result.status, result.objective) == ("optimal", ok.HeldKarp().solve(problem).objective)

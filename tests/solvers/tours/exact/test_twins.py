@@ -33,8 +33,8 @@ def test_the_merged_optimum_is_a_bound(monkeypatch):
         problem = with_twins(rng, 4, 6)
         merged = finish(twins.merge_twins(problem, np.arange(6)))
         if merged is not None and (optimum := brute_force(problem)) is not None:
-            assert brute_force(merged.problem) <= optimum * (1 + 1e-15)
-            smaller += merged.problem.n < 6
+            assert brute_force(merged.parts[0]) <= optimum * (1 + 1e-15)
+            smaller += merged.parts[0].n < 6
     assert smaller > 20
 
 
@@ -44,7 +44,7 @@ def test_a_tour_may_come_back_for_a_twin():
     at = [0, 0, 0, 0, 1, 2, 3, 4]
     problem = ok.TSP(star[np.ix_(at, at)])
     merged = finish(twins.merge_twins(problem, np.arange(8)))
-    assert brute_force(merged.problem) == 8 == ok.solve(problem, rng=0).objective
+    assert brute_force(merged.parts[0]) == 8 == ok.solve(problem, rng=0).objective
 
 
 @pytest.mark.parametrize("limits", [{}, {"time_limit": 60}])

@@ -19,16 +19,15 @@ def test_a_tour_costs_what_its_solution_does(problem):
     graph = finish(tour_graph(problem))
     shuffled = np.random.default_rng(0).permutation(problem.n)
     for tour in finish(greedy_tour(graph)), finish(starting_tour(graph, shuffled)):
-        solution, length = graph.to_solution(tour), graph.length(tour)
+        solution, length = graph.lift(tour), graph.cost(tour)
         assert problem.is_feasible(solution) == (length < graph.costs.missing)
-        assert graph.length(graph.to_tour(solution)) == length
+        assert graph.cost(graph.project(solution)) == length
         if length < graph.costs.missing:
             objective = problem.evaluate(solution)
-            assert length <= graph.longest_length(objective)
-            if graph.scaling.exact:
-                assert graph.objective(length) == objective
-            elif problem.matrix is None:
-                assert graph.objective(length) == pytest.approx(objective, rel=1e-12)
+            estimate, error = graph.objective.estimate(length)
+            assert length <= graph.objective.threshold(objective)
+            assert abs(estimate - objective) <= error
+            assert graph.objective.relaxed or estimate == pytest.approx(objective, rel=1e-9)
 
 
 @pytest.mark.parametrize("dimension", [1, 2, 3, 6])
@@ -75,4 +74,4 @@ def test_cheapest_successors_agree_with_scipy(largest):
     np.fill_diagonal(matrix, 10**6)
     optimum = matrix[linear_sum_assignment(matrix)].sum()
     assert matrix[np.arange(60), successors.mates[:60, 0] - 60].sum() == optimum
-    assert graph.objective(-int(successors.penalties.sum())) == optimum
+    assert graph.objective.bound(-int(successors.penalties.sum())) == optimum

@@ -1,0 +1,83 @@
+"""The settings by which ``ok.solve`` shares its time on a formula."""
+
+from enum import IntEnum
+
+from optimkit._core.scheduler import Pacing
+
+
+class Kind(IntEnum):
+    """The columns of SHARES. A formula is *uniform* if its clauses are of one length, and all hard
+    or all soft, as in a random one."""
+
+    SMALL_STRUCTURED = 0
+    STRUCTURED = 1
+    #: Uniform, and within reach of a proof.
+    SMALL = 2
+    #: Uniform; replicas can still cross a ladder of temperatures in seconds.
+    MEDIUM = 3
+    #: Uniform; annealing and surveys lead.
+    LARGE = 4
+    #: Uniform; clause weights no longer settle in time.
+    HUGE = 5
+
+
+#: The most variables of the small, medium and large kinds.
+MOST_SMALL, MOST_MEDIUM, MOST_LARGE = 400, 3000, 15_000
+#: A formula is uniform if its longest clause is within this of the mean length.
+UNIFORM_LENGTHS = 0.05
+
+#: Each solver's claim on the time, in each state of the search, by kind of formula.
+# fmt: off
+SHARES = {
+    #                                  structured   uniform
+    #                                  small other  small medium large huge
+    "CDCL, before a solution":         (8,    8,     8,    0.5,   0.5,  0.5),
+    "walk, before a solution":         (1,    1,     4,    4,     4,    4),
+    "CDCL, for cheaper solutions":     (1,    1,     1,    1,     1,    1),
+    "cores":                           (8,    8,     1,    0.2,   0,    0),
+    "exchanges":                       (0.3,  3,     0.3,  3,     3,    3),
+    "Monte Carlo":                     (2,    0.5,   2,    2,     2,    2),
+    "clause weighting":                (2,    2,     1,    1,     0.1,  0),
+    "smoothed weighting":              (0.7,  0.7,   0.3,  0.3,   0.03, 0),
+    "surveys":                         (0,    0,     0,    1,     3,    3),
+    # On large formulas the surveys end with a walk of their own, from a better start.
+    "walk, nearly satisfied":          (0.5,  0.5,   4,    4,     0,    0),
+    "walk, all but satisfied":         (0.5,  0.5,   4,    40,    0,    0),
+    # Enumeration, and the energy model of parities or not-all-equal clauses.
+    "favourite":                       (16,   16,    16,   16,    16,   16),
+}
+# fmt: on
+
+PACING = Pacing(turn_share=1 / 24, shortest_turn=50, bonus=8, holder_bonus=3)
+#: The steps of the first anneal. In fewer than the second, surveys do not settle.
+FIRST_ANNEAL, FIRST_SURVEY = 150, 400
+#: Up to this many variables, enumeration may end within the run.
+MOST_ENUMERATED = 36
+#: With less than this share of the weight violated, focused walks beat annealing in the end.
+ALL_BUT_SATISFIED = 0.0015
+#: With more soft clauses, assuming them all for each exchange takes too long.
+MOST_EXCHANGED = 50_000
+#: Below this mean length of a clause, Novelty++ beats probSAT.
+SHORT_CLAUSES = 3.5
+#: How good a try of clause weighting will be shows early, so many short ones beat a long one. A
+#: try has this many flips, or this many a variable.
+WEIGHTING_FLIPS, WEIGHTING_SWEEPS = 300_000, 5
+#: The smoothed rule gives weight back at this share of its local optima.
+SMOOTHING = 0.01
+#: The first penalty of a hard clause, in mean soft weights. One that is too low rises by itself,
+#: but one that is too high never falls.
+PENALTY = 2
+#: The literals of all the workers' formulas together, beyond which further workers sit out.
+MOST_WORKING_LITERALS = 20_000_000
+#: With no limit, a run has this many steps a variable and this many times those up to its last
+#: improvement, but not much more than this many seconds.
+OWN_STEPS, PATIENCE, OWN_SECONDS = 200, 3, 4
+
+#: Seconds: of a step, and for each literal; of a flip, and for each clause that it visits; of a
+#: conflict, beyond a step.
+STEP_SECONDS, LITERAL_SECONDS = 1e-6, 1.5e-9
+FLIP_SECONDS, VISIT_SECONDS = 60e-9, 6e-9
+CONFLICT_SECONDS = 10e-6
+#: A weighted flip takes as long as this many plain ones, and a conflict of the exchanges as this
+#: many plain conflicts. Enumeration makes this many steps in one of the run's.
+WEIGHTING_COST, EXCHANGE_COST, ENUMERATION_PACE = 3, 8, 8
