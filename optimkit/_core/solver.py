@@ -101,6 +101,8 @@ class Solver(ABC):
             If the solver cannot take this kind of problem. The message names those that can.
         """
         started = perf_counter()
+        if hasattr(problem, "_as_problem"):  # A Model.
+            problem = problem._as_problem()
         self._check_problem(problem)
         problem = self._posed(problem)
         limits = Limits.checked(time_limit, max_steps, stall_limit, target is not None)

@@ -50,6 +50,9 @@ class LinearProgram(ABC):
     @abstractmethod
     def solve(self) -> Task[Answer]: ...
 
+    def stop_perturbing(self) -> None:  # noqa: B027
+        """Leave the costs as they are, since a share of the large ones would swamp the small."""
+
     def probe(self, column: int, value: int, pivots: int, ceiling: float) -> float | None:
         """An estimate of the optimum with a free variable fixed, if one is cheap to make."""
         return None

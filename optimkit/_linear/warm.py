@@ -86,6 +86,9 @@ class WarmProgram(LinearProgram):
         self.highs.setBasis(basis)
         return ray
 
+    def stop_perturbing(self) -> None:
+        self._set(dual_simplex_cost_perturbation_multiplier=0.0)
+
     def probe(self, column: int, value: int, pivots: int, ceiling: float) -> float | None:
         if self.basis is None:
             self.basis = self.highs.getBasis()

@@ -20,7 +20,7 @@ from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._forms.incumbent import ScaledIncumbent
 from optimkit._forms.tours._costs import Costs
-from optimkit._forms.tours.matrix import scale_matrix
+from optimkit._forms.tours.matrix import Shortening, scale_matrix
 from optimkit._forms.tours.points import scale_points
 from optimkit._problems.tsp import TSP
 
@@ -103,16 +103,19 @@ def tour_graph(problem: TSP, *, plain: bool = False) -> Task[TourGraph]:
 
     If `plain`, costs follow the distances edge by edge, and not only in their sum over a tour.
     """
-    key = "tour graph", plain and problem.matrix is not None
-    return problem._cached(key, lambda: _lower(problem, plain, None))
+    shortening = Shortening.NOTHING if plain and problem.points is None else Shortening.ISLANDS
+    return problem._cached(("tour graph", shortening), lambda: _lower(problem, shortening, None))
 
 
-def graph_within(problem: TSP, longest: Objective) -> Task[TourGraph]:
-    """The graph of a matrix that spends all its bits on the tours of at most this length."""
-    return _lower(problem, False, longest)
+def graph_within(problem: TSP, longest: Objective, shortening: Shortening) -> Task[TourGraph]:
+    """A graph, on a matrix, that spends all its bits on the tours of at most this length."""
+    if problem.matrix is None:
+        problem = copy(problem)
+        problem._set(matrix=problem.to_matrix(), points=None, metric=None)
+    return _lower(problem, shortening, longest)
 
 
-def _lower(problem: TSP, plain: bool, longest: Objective | None) -> Task[TourGraph]:
+def _lower(problem: TSP, shortening: Shortening, longest: Objective | None) -> Task[TourGraph]:
     problem = copy(problem)  # A reference back would keep both until a garbage collection.
     count = problem.n + (not problem.closed)
     cities = np.arange(count)
@@ -125,7 +128,7 @@ def _lower(problem: TSP, plain: bool, longest: Objective | None) -> Task[TourGra
         partners = _partners(count, nodes[edges])
         costs = Costs.of_points(partners, points, *formula)
         return TourGraph(problem, costs, objective, cities, partners, points)
-    matrix, objective, missing = yield from scale_matrix(problem, plain=plain, longest=longest)
+    matrix, objective, missing = yield from scale_matrix(problem, shortening, longest)
     if not problem.symmetric:
         edges = np.concatenate([np.column_stack([cities, cities]), edges])
         edges[:, 1] += count

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from enum import IntEnum
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from optimkit._core.objective_map import Exact, ObjectiveMap, exactly, nearest
 from optimkit._core.problem import Objective
 from optimkit._core.slices import Task
+from optimkit._forms.tours.islands import REMOTENESS, narrow_gaps
 from optimkit._forms.tours.potentials import absent, remove_potentials, sample_rows, short_edge
 from optimkit._forms.tours.units import FLOAT_ERROR, blocks, length_map, power_for
 from optimkit._problems.tsp import TSP
@@ -21,21 +23,35 @@ FEWEST_UNITS = 2**20
 KNEE = 16
 
 
+class Shortening(IntEnum):
+    """What is taken off the distances where it dominates them, each with those before it."""
+
+    NOTHING = 0
+    POTENTIALS = 1
+    ISLANDS = 2
+
+
 def scale_matrix(
-    problem: TSP, *, plain: bool, longest: Objective | None
+    problem: TSP, shortening: Shortening, longest: Objective | None
 ) -> Task[tuple[NDArray[np.int64], ObjectiveMap, int]]:
     """The costs, with a row and a column for an open path's hub; their map; the missing cost.
 
     Huge distances, such as those that stand for "avoid this edge", would leave the others few
     bits. Given the `longest` tour that matters, longer edges count as missing. Without it, costs
     grow only by the logarithm beyond a knee, far above the edges that a tour is seen to need, and
-    the map is relaxed. Unless `plain`, node potentials are taken out where they dominate.
+    the map is relaxed. So it is where islands are brought closer.
     """
     n = problem.n
     matrix, lowest, halvings = yield from _from_zero(problem)
     removed: Exact = 0
-    if not plain:
+    if shortening >= Shortening.POTENTIALS:
         removed = yield from remove_potentials(matrix, problem._required_edges(), problem.symmetric)
+    sample = matrix[:n, :n][sample_rows(n)]
+    short, narrowed = short_edge(sample), False
+    far = sample.max(where=sample != absent(matrix), initial=0) > REMOTENESS * short
+    if shortening == Shortening.ISLANDS and far:
+        gaps = yield from narrow_gaps(matrix, n, short)
+        removed, narrowed = removed + gaps, gaps > 0
     removed *= 2**halvings
     offset = exactly(lowest) * (n - (not problem.closed)) + removed
     error = 0 if problem._integral else FLOAT_ERROR * removed
@@ -54,7 +70,6 @@ def scale_matrix(
         return power_for((tour if any_missing else exactly(span)) * (n + 2)), tour
 
     knee, power = math.inf, fit(span)[0]
-    short = short_edge(matrix[:n, :n][sample_rows(n)])
     coarse = power < 0 if problem._integral else short < FEWEST_UNITS / Fraction(2) ** power
     if longest is None and coarse:
         ample = KNEE * n * (yield from _bottleneck(matrix[:n, :n], problem))
@@ -75,7 +90,7 @@ def scale_matrix(
         yield
     np.fill_diagonal(costs, 0)
     lengths = length_map(problem, power - halvings, offset, error)
-    return costs, replace(lengths, relaxed=knee < math.inf), missing
+    return costs, replace(lengths, relaxed=narrowed or knee < math.inf), missing
 
 
 def _from_zero(problem: TSP) -> Task[tuple[NDArray[Any], Objective, int]]:

@@ -47,7 +47,8 @@ def remove_potentials(
         return 0
     # How many edges that are not fixed a tour has out of each node, and into it.
     leaving, entering = (1 + symmetric - np.bincount(e, minlength=size) for e in (tails, heads))
-    matrix[tails, heads] = absent(matrix)
+    backward = matrix[heads, tails]  # These would close a cycle of two.
+    matrix[tails, heads] = matrix[heads, tails] = absent(matrix)
     if symmetric:
         out = into = yield from _symmetric_potentials(matrix, leaving > 0)
     else:
@@ -62,7 +63,7 @@ def remove_potentials(
         return np.where(usable, matrix[rows] - taken, absent(matrix))
 
     if not total > DOMINANCE * size * short_edge(reduced(sample_rows(size))):
-        matrix[tails, heads] = lengths
+        matrix[tails, heads], matrix[heads, tails] = lengths, backward
         return 0
     for rows in blocks(size, size):
         matrix[rows] = reduced(rows)

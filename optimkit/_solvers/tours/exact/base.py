@@ -12,6 +12,7 @@ from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
 from optimkit._forms.tours.graph import Nodes, TourGraph, graph_within, tour_graph
+from optimkit._forms.tours.matrix import Shortening
 from optimkit._forms.tours.units import LONGEST_TOUR
 from optimkit._problems.tsp import TSP
 from optimkit._solvers.tours.exact.cities import MOST_DENSE
@@ -27,6 +28,8 @@ FEW_CITIES = 3
 SCALING_KICKS = 200
 #: Costs are scaled anew if the best tour leaves this factor of their range unused.
 SPARE_FACTOR = 256
+#: Up to this many points get a matrix, if a few legs make their tour this many times longer.
+MOST_IN_MATRIX, ISLAND_FACTOR = 1200, 10
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -64,13 +67,15 @@ class TourProver(Solver):
             return
         if graph.objective.relaxed or proof.is_coarse:
             yield from improve(proof, tour, min(graph.problem.n, SCALING_KICKS))
-        sharper = yield from _sharpened(proof)
+        sharper = yield from _sharpened(proof, Shortening.ISLANDS)
         while not search.incumbent.settled:
             if sharper and search.best:
                 proof, tour = sharper, sharper.graph.project(search.best.solution)
             yield from self._rule_out(proof, tour)
             proof.prove(proof.cutoff + 1)
-            if search.incumbent.settled or not (sharper := (yield from _sharpened(proof))):
+            if search.incumbent.settled:
+                return
+            if not (sharper := (yield from _sharpened(proof, Shortening.POTENTIALS))):
                 break
         if not search.incumbent.settled and graph.problem.n <= MOST_DENSE:
             yield from settle_near_ties(proof)
@@ -80,15 +85,21 @@ class TourProver(Solver):
         """Offer tours until none is left within the cutoff. `tour` has been offered."""
 
 
-def _sharpened(proof: Proof) -> Task[Proof | None]:
+def _sharpened(proof: Proof, shortening: Shortening) -> Task[Proof | None]:
     """The proof on costs that are scaled to the best tour, if that gives them more bits."""
     graph, best = proof.graph, proof.search.best
-    if best is None or graph.points is not None or graph.objective.exact:
+    if best is None:
         return None
-    wasteful = SPARE_FACTOR * graph.size * proof.cheapest < LONGEST_TOUR
-    if not (graph.objective.relaxed or wasteful):
+    proof.adopt()
+    if graph.points is not None:
+        usual = graph.usual_cost(graph.project(best.solution))
+        wanted = graph.size <= MOST_IN_MATRIX and 0 < ISLAND_FACTOR * usual < proof.cheapest
+    else:
+        wasteful = SPARE_FACTOR * graph.size * proof.cheapest < LONGEST_TOUR
+        wanted = graph.objective.relaxed or (wasteful and not graph.objective.exact)
+    if not wanted:
         return None
-    sharper = yield from graph_within(graph.problem, best.objective)
+    sharper = yield from graph_within(graph.problem, best.objective, shortening)
     gains = graph.objective.relaxed or 4 * sharper.objective.unit <= graph.objective.unit
     return Proof(sharper, proof.search) if gains else None
 

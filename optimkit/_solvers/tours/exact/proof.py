@@ -12,7 +12,7 @@ from optimkit._forms.tours.units import LONGEST_TOUR
 from optimkit._solvers.tours.exact._prover import Prover
 
 #: Linear programs in doubles tell tours apart to this share of their cost.
-RESOLUTION = 2**-46
+RESOLUTION = 2**-37
 
 
 class Proof(ScaledIncumbent[TourGraph]):
@@ -78,7 +78,8 @@ class Proof(ScaledIncumbent[TourGraph]):
             return self.cost_limit(best - 1)
         tour = self.graph.project(found.solution)
         cost = self.graph.cost(tour)
-        slack = max(TOLERANCE * self.graph.usual_cost(tour), RESOLUTION * cost)
+        noise = self.graph.objective.error / self.graph.objective.unit
+        slack = max(TOLERANCE * self.graph.usual_cost(tour), RESOLUTION * cost, float(noise))
         allowed = 0.9 * TOLERANCE * max(abs(best), self.search.problem._least_weight())
         needed = self.cost_limit(min(best - allowed, math.nextafter(best, -math.inf)))
         return max(needed, cost - int(slack) - 1)

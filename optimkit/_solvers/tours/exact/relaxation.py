@@ -24,6 +24,8 @@ TYPICAL_COST = 1000
 GREATEST_LEG = 1e8
 #: and capped at this, which can only weaken a bound.
 GREATEST_COST = 1e10
+#: Costs are on two scales if a leg is this many times the usual one.
+WIDE_RANGE = 10_000
 #: The candidates at each node that are variables from the start.
 FIRST_WIDTH = 4
 #: The most edges that one node may bring into the program at a time, and into the reserve.
@@ -74,6 +76,8 @@ class Relaxation:
         usual = max(graph.usual_cost(tour) or graph.costs.missing // graph.size, 1) / graph.size
         longest = int(legs.max(where=legs < graph.costs.missing, initial=0))
         self.unit = max(usual / TYPICAL_COST, longest / GREATEST_LEG)
+        if longest > WIDE_RANGE * usual:
+            self.program.stop_perturbing()
         candidates = yield from alpha_candidates(graph, WIDTH)
         others = np.column_stack([graph.partners, candidates.nodes[:, :FIRST_WIDTH]])
         nodes, places = np.nonzero(others >= 0)

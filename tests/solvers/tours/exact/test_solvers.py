@@ -6,8 +6,10 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 import optimkit as ok
+from optimkit._core.slices import finish
 from optimkit._linear import highs, warm
 from optimkit._linear.program import Answer
 from optimkit._solvers.tours.exact.subsets import table_bytes
@@ -190,3 +192,14 @@ def test_solve_bounds_what_it_cannot_prove():
     result = ok.solve(points(1500), max_steps=1000, rng=0)
     assert "proof" not in result.stats
     assert ok.bounds.one_tree(points(1500)) * 1.05 < result.bound < result.objective
+
+
+def test_a_ray_is_found_without_the_bindings_own():
+    program = warm.WarmProgram()
+    program.add_rows(csr_array((2, 0)), np.array([3.0, -np.inf]), np.array([3.0, 1.0]))
+    program.add_columns(np.arange(1.0, 4.0), csr_array([[1.0, 1.0, 1.0], [1.0, 1.0, 0.0]]))
+    assert finish(program.solve()).x is None
+    equation, limit = finish(program._ray(2))
+    assert 3 * equation + limit > max(equation + limit, 0) * 2 + max(equation, 0)
+    program.keep_rows(np.array([True, False]))
+    assert finish(program.solve()).value == 6

@@ -58,7 +58,7 @@ def test_candidates_link_rows_of_points():
     assert ((rows[candidates] != rows[:, None]) & (candidates >= 0)).any(axis=1).all()
 
 
-def test_tolls_do_not_hide_the_good_edges():
+def test_potentials_do_not_hide_the_good_edges():
     grid = ok.TSP.from_points([(x, y) for x in range(14) for y in range(14)], "manhattan")
     leaving, entering = np.random.default_rng(0).integers(0, 10**5, (2, grid.n))
     for tolls in np.add.outer(leaving, leaving), np.add.outer(leaving, entering):
