@@ -15,6 +15,8 @@ from optimkit._problems.clauses import Clauses
 from optimkit._problems.graph import Graph
 from optimkit._problems.graph_problems import IndependentSet, MaxClique, MaxCut, VertexCover
 from optimkit._problems.polynomial import Polynomial
+from optimkit._problems.programs.binary_program import BinaryProgram
+from optimkit._problems.programs.qap import QAP
 from optimkit._problems.quadratic import QUBO, Ising
 from optimkit._problems.satisfiability import SAT, MaxSAT, NAEMaxSAT, XORMaxSAT
 from optimkit._problems.tsp import TSP
@@ -54,9 +56,11 @@ __all__ = [
     "CDCL",
     "DPLL",
     "GSAT",
+    "QAP",
     "QUBO",
     "SAT",
     "TSP",
+    "BinaryProgram",
     "Borealis",
     "BranchAndBound",
     "BranchAndCut",

@@ -1,0 +1,1 @@
+"""Problems with constraints: an objective and rows over bounded whole numbers."""

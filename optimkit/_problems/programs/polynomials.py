@@ -1,0 +1,263 @@
+"""A flat array of polynomials, held as sparse coefficients."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit._problems.programs.blocks import (
+    Block,
+    collect,
+    matches,
+    multiply,
+    rows_of,
+    without_squares,
+)
+from optimkit._problems.programs.exact import (
+    joined,
+    product,
+    summable,
+    to_floats,
+    unified,
+    wide_product,
+)
+from optimkit._problems.rows import lengths_of, starts_of
+
+#: With more blocks than this, collecting them is cheaper than handling each.
+_FEW_BLOCKS = 8
+_NO_TERMS = Block(np.zeros(0, np.int64), np.zeros((0, 0), np.int32), np.zeros(0, np.int64))
+
+
+class Polynomials:
+    """`size` polynomials, called cells, that never change: the sum of some blocks of terms.
+
+    Once *collected*, there is one block for each degree, in rising order from 0; all have one
+    type of coefficient; and their terms are distinct, non-zero and sorted.
+    """
+
+    __slots__ = ("_collected", "_count", "_is_collected", "_shared", "size")
+
+    def __init__(self, size: int, blocks: list[Block], *, is_collected: bool = False) -> None:
+        self.size = size
+        #: Ours are the first `_count`. A sum appends its own, so a chain of sums copies nothing.
+        self._shared = blocks
+        self._count = len(blocks)
+        self._is_collected = is_collected
+        self._collected: Polynomials | None = None
+
+    @classmethod
+    def constants(cls, size: int, cells: Any, values: NDArray[Any]) -> "Polynomials":
+        """The number ``values[k]`` in each of ``cells[k]``."""
+        return cls(size, [Block(cells, np.empty((len(cells), 0), np.int32), values)])
+
+    @classmethod
+    def dense(cls, values: NDArray[Any]) -> "Polynomials":
+        """A cell for each of the flat array `values`."""
+        if values.all():
+            return cls.constants(len(values), np.arange(len(values)), values)
+        cells = np.flatnonzero(values)
+        return cls.constants(len(values), cells, values[cells])
+
+    @classmethod
+    def linear(cls, size: int, cells: Any, variables: Any, values: NDArray[Any]) -> "Polynomials":
+        """The entries of a sparse matrix with a row for each cell."""
+        column = np.asarray(variables, np.int32).reshape(-1, 1)
+        return cls(size, [Block(np.asarray(cells, np.int64), column, values)])
+
+    @classmethod
+    def from_terms(
+        cls, size: int, cells: Any, starts: Any, variables: Any, values: NDArray[Any], kinds: Any
+    ) -> "Polynomials":
+        """Term t is ``values[t]`` times ``variables[starts[t]:starts[t + 1]]``, in any order."""
+        cells, variables = np.asarray(cells, np.int64), np.asarray(variables, np.int32)
+        blocks, degrees = [_NO_TERMS._replace(coefficients=values[:0])], lengths_of(starts)
+        for degree in np.flatnonzero(np.bincount(degrees)):
+            members = np.flatnonzero(degrees == degree)
+            table = np.sort(variables[starts[members, None] + np.arange(degree)], axis=1)
+            blocks += without_squares(Block(cells[members], table, values[members]), kinds)
+        return cls(size, blocks)
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Polynomials"]) -> "Polynomials":
+        """The cells of all `parts`, end to end and collected."""
+        if len(parts) == 1:
+            return parts[0].collected()
+        groups: dict[int, list[tuple[Block, int]]] = defaultdict(list, {0: [(_NO_TERMS, 0)]})
+        size = 0
+        for part in parts:
+            for block in part.blocks:
+                groups[block.degree].append((block, size))
+            size += part.size
+        return cls._merged(size, groups)
+
+    @classmethod
+    def _merged(cls, size: int, groups: dict[int, list[tuple[Block, int]]]) -> "Polynomials":
+        """Collect blocks, given by degree, each with the number to add to its cells."""
+        merged = []
+        for _, group in sorted(groups.items()):
+            blocks, shifts = zip(*group, strict=True)
+            cells, variables, coefficients = zip(*blocks, strict=True)
+            shifted = joined(cells)
+            if any(shifts):
+                shifted = shifted + np.repeat(shifts, list(map(len, cells)))
+            merged.append(Block(shifted, joined(variables), joined(coefficients)))
+        typed = zip(merged, unified([block.coefficients for block in merged]), strict=True)
+        merged = [collect(block._replace(coefficients=values)) for block, values in typed]
+        kept = [block for block in merged if len(block.cells) or not block.degree]
+        return cls(size, kept, is_collected=True)
+
+    @property
+    def blocks(self) -> list[Block]:
+        return self._shared[: self._count]
+
+    @property
+    def term_count(self) -> int:
+        return sum(len(block.cells) for block in self.blocks)
+
+    @property
+    def has_floats(self) -> bool:
+        return any(block.coefficients.dtype.kind == "f" for block in self.blocks)
+
+    @property
+    def degree(self) -> int:
+        return self.collected().blocks[-1].degree
+
+    def collected(self) -> "Polynomials":
+        if self._is_collected:
+            return self
+        if self._collected is None:
+            groups: dict[int, list[tuple[Block, int]]] = defaultdict(list)
+            for block in self.blocks:
+                groups[block.degree].append((block, 0))
+            groups.setdefault(0, [(_NO_TERMS, 0)])
+            self._collected = self._merged(self.size, groups)
+        return self._collected
+
+    def _compact(self) -> list[Block]:
+        """The terms in few blocks."""
+        return (self.collected() if self._count > _FEW_BLOCKS else self).blocks
+
+    def plus(self, other: "Polynomials") -> "Polynomials":
+        longer, shorter = (self, other) if self._count >= other._count else (other, self)
+        added = shorter._compact()
+        if len(longer._shared) == longer._count:
+            blocks = longer._shared
+            blocks += added
+            if len(blocks) == longer._count + len(added):  # No other thread has appended.
+                total = Polynomials(self.size, blocks)
+                total._count = longer._count + len(added)
+                return total
+        return Polynomials(self.size, longer._compact() + added)
+
+    def scaled(self, factor: NDArray[Any]) -> "Polynomials":
+        """Every cell times the one number in `factor`."""
+        blocks = [Block(c, v, product(values, factor)) for c, v, values in self._compact()]
+        return Polynomials(self.size, blocks)
+
+    def negated(self) -> "Polynomials":
+        return Polynomials(self.size, [Block(c, v, -values) for c, v, values in self._compact()])
+
+    def divided(self, divisors: NDArray[Any]) -> "Polynomials":
+        """Each cell over its own divisor, in floats."""
+        with np.errstate(over="ignore"):  # Problems refuse what is not finite.
+            blocks = [Block(c, v, to_floats(a) / divisors[c]) for c, v, a in self._compact()]
+        return Polynomials(self.size, blocks)
+
+    def times(self, other: "Polynomials", kinds: Any) -> "Polynomials":
+        """The products, cell by cell. `kinds` has the kind of each variable."""
+        large, small = (self, other) if self.term_count >= other.term_count else (other, self)
+        blocks: list[Block] = []
+        for first, second in large._block_pairs(small, self.size):
+            if len(first.cells) == len(second.cells) == self.size == 1:
+                i = j = slice(None)
+            else:
+                i, j = matches(first.cells, second.cells, self.size)
+            blocks += multiply(first.cells[i], first, i, second, j, kinds)
+        return Polynomials(self.size, blocks)
+
+    def matmul(self, other: "Polynomials", m: int, k: int, p: int, kinds: Any) -> "Polynomials":
+        """The product of these as an m x k matrix and `other` as a k x p matrix."""
+        blocks: list[Block] = []
+        for first, second in self._block_pairs(other, k):
+            inner = first.cells if m == 1 else first.cells % k
+            i, j = matches(inner, second.cells if p == 1 else second.cells // p, k)
+            cells = (first.cells // k * p)[i] if m > 1 else np.zeros(len(j), np.int64)
+            if p > 1:
+                cells += second.cells[j] % p
+            blocks += multiply(cells, first, i, second, j, kinds)
+        return Polynomials(m * p, blocks)
+
+    def _block_pairs(self, other: "Polynomials", keys: int) -> list[tuple[Block, Block]]:
+        """Each of our blocks with each sorted block of `other`, whose terms have `keys` keys."""
+        if other._count > 1 or other.term_count > 1:
+            other = other.collected()
+        # Like terms only multiply if each meets several others.
+        ours = self.collected().blocks if other.term_count > keys else self._compact()
+        return [(first, second) for first in _filled(ours) for second in _filled(other.blocks)]
+
+    def cell(self, index: int) -> "Polynomials":
+        """One cell alone."""
+        blocks = []
+        for cells, variables, coefficients in _filled(self.collected().blocks):
+            first, end = cells.searchsorted(index), cells.searchsorted(index + 1)
+            zeros = np.zeros(end - first, np.int64)
+            blocks.append(Block(zeros, variables[first:end], coefficients[first:end]))
+        return Polynomials(1, blocks)
+
+    def take(self, sources: NDArray[Any]) -> "Polynomials":
+        """A cell for each of the flat array `sources`, which are cells of these."""
+        blocks = []
+        for cells, variables, coefficients in self.collected().blocks:
+            i, j = matches(sources, cells, self.size) if len(cells) else (cells, cells)
+            targets = np.arange(len(sources)) if isinstance(i, slice) else i
+            blocks.append(Block(targets, rows_of(variables, j), coefficients[j]))
+        return Polynomials(len(sources), blocks, is_collected=True)
+
+    def regrouped(self, size: int, targets: NDArray[np.int64]) -> "Polynomials":
+        """`size` sums, with each cell added to the one that `targets` gives it."""
+        return Polynomials(size, [Block(targets[c], v, a) for c, v, a in self._compact()])
+
+    def total(self) -> "Polynomials":
+        """The sum of all cells."""
+        blocks = [Block(np.zeros(len(c), np.int64), v, a) for c, v, a in self._compact()]
+        return Polynomials(1, blocks)
+
+    def constant_terms(self) -> NDArray[Any]:
+        """The constant of each cell."""
+        cells, _, coefficients = self.collected().blocks[0]
+        constants = np.zeros(self.size, coefficients.dtype)
+        constants[cells] = coefficients
+        return constants
+
+    def values(self, solution: NDArray[np.int64]) -> NDArray[Any]:
+        """The value of each cell: floats, or integers that are Python's if they need to be."""
+        blocks, parts = self.collected().blocks, []
+        for block in blocks:
+            terms = block.coefficients
+            for column in block.variables.T:
+                terms = wide_product(terms, solution[column])
+            parts.append(terms)
+        terms = summable(np.concatenate(parts))
+        sums = np.zeros(self.size, terms.dtype)
+        np.add.at(sums, np.concatenate([block.cells for block in blocks]), terms)
+        return sums
+
+
+def _filled(blocks: list[Block]) -> list[Block]:
+    """The blocks that have terms, or else the first, which carries the type."""
+    return [block for block in blocks if len(block.cells)] or blocks[:1]
+
+
+def places_of(spans: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Bits for numbers from 0 to each of `spans`, and no further: (starts, place values).
+
+    The places of a number are 1, 2, 4 and so on, and last whatever is left of its span.
+    """
+    counts = (1 << np.arange(63)).searchsorted(spans, "right")
+    starts = starts_of(counts)
+    places = 1 << (np.arange(starts[-1]) - np.repeat(starts[:-1], counts))
+    lasts = starts[1:][counts > 0] - 1
+    places[lasts] = spans[counts > 0] - (places[lasts] - 1)
+    return starts, places
