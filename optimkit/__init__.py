@@ -14,6 +14,7 @@ from optimkit._moved import MOVED as _MOVED
 from optimkit._problems.clauses import Clauses
 from optimkit._problems.graph import Graph
 from optimkit._problems.graph_problems import IndependentSet, MaxClique, MaxCut, VertexCover
+from optimkit._problems.modelling.model import Model
 from optimkit._problems.polynomial import Polynomial
 from optimkit._problems.programs.binary_program import BinaryProgram
 from optimkit._problems.programs.qap import QAP
@@ -82,6 +83,7 @@ __all__ = [
     "MaxClique",
     "MaxCut",
     "MaxSAT",
+    "Model",
     "NAEMaxSAT",
     "Novelty",
     "NoveltyPlusPlus",

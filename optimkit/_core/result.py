@@ -150,6 +150,42 @@ class Result:
             return [self._labels[index] for index in self._values()]
         return [label for label, value in self.as_dict().items() if value > 0]
 
+    def value(self, expression: Any) -> Any:
+        """Return the value of an expression of the `Model` that was solved.
+
+        Parameters
+        ----------
+        expression : Expression
+            Variables, or anything computed from them.
+
+        Returns
+        -------
+        ndarray, int or float
+            An array in the expression's shape, or a number for a scalar. Integers are exact.
+
+        Raises
+        ------
+        ValueError
+            If there is no solution, or the expression belongs to another model. A result that
+            was pickled or saved knows a model by the names and shapes of its variables.
+
+        Examples
+        --------
+        >>> import optimkit as ok
+        >>> m = ok.Model()
+        >>> x = m.binary("x", shape=3)
+        >>> m.add(x.sum() == 2)
+        >>> m.minimize([5, 1, 2] @ x)
+        >>> result = ok.solve(m)
+        >>> result.value(x), result.value(10 * x[1] + x[2])
+        (array([0, 1, 1]), 11)
+        """
+        if not hasattr(type(expression), "_value"):
+            raise TypeError(f"expected an expression of a Model, not {type(expression).__name__}")
+        if self.solution is None:
+            raise ValueError(f"there is no solution: the status is {self.status!r}")
+        return expression._value(self._labels, self.solution)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as versioned JSON. A failure leaves any older file as it was.
 

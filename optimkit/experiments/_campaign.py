@@ -40,7 +40,7 @@ def run(
     ----------
     solvers : Solver, list or dict
         A dict gives them names. A function with the call of `~optimkit.solve` is a solver too.
-    instances : Problem, list or dict
+    instances : Problem, Model, list or dict
         A dict gives them names, the ``str`` of each key; in a list they are ``"0"``, ``"1"`` and
         so on. A `~optimkit.generate.Planted` instance brings its optimum as its target.
     seeds : int or iterable of int, default 1

@@ -13,6 +13,7 @@ from optimkit._core.frozen import Frozen
 from optimkit._core.problem import Objective, Problem
 from optimkit._core.solver import Solver
 from optimkit._problems.labels import as_mapping
+from optimkit._problems.modelling.model import Model
 from optimkit._problems.numbers import is_collection
 from optimkit.experiments._job import Job
 from optimkit.experiments._table import Record
@@ -32,6 +33,8 @@ def design(
     jobs = []
     for name, case in cases.items():
         problem = case.problem if isinstance(case, Planted) else case
+        if isinstance(problem, Model):
+            problem = problem.problem()
         if not isinstance(problem, Problem):
             raise TypeError(
                 f"instance {name!r} must be a problem, such as ok.MaxCut(graph) or ok.read(path), "

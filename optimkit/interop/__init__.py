@@ -4,6 +4,7 @@ from importlib.util import find_spec as _find_spec
 from typing import TYPE_CHECKING, Any
 
 from optimkit._core import extras as _extras
+from optimkit.interop._cqm_sampler import CQMSampler
 from optimkit.interop._dimod import from_dimod, to_dimod
 from optimkit.interop._networkx import from_networkx, to_networkx, tsp_method
 from optimkit.interop._pysat import from_pysat, to_pysat
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from optimkit.interop._sampler import SimulatedAnnealingSampler
 
 __all__ = [
+    "CQMSampler",
     "SimulatedAnnealingSampler",
     "from_dimod",
     "from_networkx",

@@ -3,28 +3,38 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from optimkit._core.extras import import_extra
+from optimkit._core.problem import Problem
 from optimkit._problems.boolean import BooleanProblem
 from optimkit._problems.labels import Labels, as_labels, sorted_labels
-from optimkit._problems.numbers import as_vector, weighted_sum
+from optimkit._problems.modelling.model import Model
+from optimkit._problems.numbers import as_vector
 from optimkit._problems.polynomial import Polynomial
+from optimkit._problems.programs.program import Program
+from optimkit._problems.programs.qap import QAP
 from optimkit._problems.quadratic import QUBO, Ising
+from optimkit.interop._cqm import check_fits_floats, from_cqm, to_cqm
 
 
-def from_dimod(model: Any) -> Ising | QUBO | Polynomial:
+def from_dimod(model: Any) -> Ising | QUBO | Polynomial | Program:
     """Convert a dimod model, with its labels and its offset.
 
     Parameters
     ----------
-    model : dimod.BinaryQuadraticModel or dimod.BinaryPolynomial
+    model : dimod.BinaryQuadraticModel, BinaryPolynomial or ConstrainedQuadraticModel
 
     Returns
     -------
-    Ising, QUBO or Polynomial
+    Problem
         A quadratic model is `Ising` over spins and `QUBO` over bits. The variables are sorted, if
-        they can be.
+        they can be. A constrained model gives a problem like that of `Model.problem`, with the
+        variables in dimod's order and the constraints under their labels.
+
+    Raises
+    ------
+    ValueError
+        If a constrained model has a real variable, or a soft inequality with a quadratic penalty.
 
     Examples
     --------
@@ -45,9 +55,11 @@ def from_dimod(model: Any) -> Ising | QUBO | Polynomial:
             domain="spin" if model.vartype is dimod.SPIN else "binary",
             labels=sorted_labels(sorted(model.variables, key=repr)),
         )
+    if isinstance(model, dimod.ConstrainedQuadraticModel):
+        return from_cqm(model)
     raise TypeError(
-        f"expected a dimod BinaryQuadraticModel or BinaryPolynomial, not {type(model).__name__}; "
-        "dimod.cqm_to_bqm converts a constrained model"
+        "expected a dimod BinaryQuadraticModel, BinaryPolynomial or ConstrainedQuadraticModel, "
+        f"not {type(model).__name__}"
     )
 
 
@@ -63,26 +75,30 @@ def quadratic_problem(bqm: Any, order: Labels, labels: Labels | None = None) -> 
     return QUBO._from_indices(n, rows, cols, np.concatenate((linear, values)), offset, labels)
 
 
-def to_dimod(problem: BooleanProblem, *, penalty: float | None = None) -> Any:
-    """Convert a Boolean problem to a dimod model, whose samples ``problem.decode`` maps back.
+def to_dimod(problem: Problem | Model, *, penalty: float | None = None) -> Any:
+    """Convert a problem to a dimod model, whose samples ``problem.decode`` maps back.
 
     Parameters
     ----------
-    problem : Problem
+    problem : Problem or Model
         Any but a `TSP`.
     penalty : int or float, optional
-        The cost of each broken constraint, as for `QUBO.to_qubo`.
+        The cost of each broken constraint, as for `QUBO.to_qubo`. With it, a `Model`,
+        `BinaryProgram` or `QAP` gives the model of its ``to_qubo`` too.
 
     Returns
     -------
-    dimod.BinaryQuadraticModel or dimod.BinaryPolynomial
+    dimod.BinaryQuadraticModel, BinaryPolynomial or ConstrainedQuadraticModel
         A polynomial for a `Polynomial`, a model over spins for `Ising`, and otherwise the model
-        over bits of ``problem.to_qubo()``, which negates an objective that is maximised.
+        over bits of ``problem.to_qubo()``, which negates an objective that is maximised. A `Model`,
+        `BinaryProgram` or `QAP` gives a constrained model, negated likewise. The first two keep
+        their variables, so its samples are their solutions without ``decode``.
 
     Raises
     ------
     ValueError
-        If integer weights are too large for dimod's floats to add up exactly.
+        If integer weights are too large for dimod's floats to add up exactly, or a
+        constrained model would need a product of three variables.
 
     Examples
     --------
@@ -94,10 +110,18 @@ def to_dimod(problem: BooleanProblem, *, penalty: float | None = None) -> Any:
     (1.0, array([False,  True, False]))
     """
     dimod = import_extra("dimod", "interop")
+    if isinstance(problem, Model):
+        problem = problem.problem()
+    if isinstance(problem, QAP):
+        problem = problem._as_program()
+    if isinstance(problem, Program):
+        if penalty is None:
+            return to_cqm(dimod, problem)
+        problem = problem.to_qubo(penalty=penalty)
     if not isinstance(problem, BooleanProblem):
         raise TypeError(f"dimod's models hold Boolean problems, not {type(problem).__name__}")
     if isinstance(problem, Polynomial):
-        _check_fits_floats(problem.offset, problem._coefficients)
+        check_fits_floats(problem.offset, problem._coefficients)
         terms = problem.terms
         # dimod knows a variable only by its terms.
         used = set().union(*terms)
@@ -106,7 +130,7 @@ def to_dimod(problem: BooleanProblem, *, penalty: float | None = None) -> Any:
     model = problem if isinstance(problem, Ising) else problem.to_qubo(penalty=penalty)
     (rows, cols), values = model.pairs.T, model.coefficients
     linear = model.h if isinstance(model, Ising) else np.zeros(model.n, values.dtype)
-    _check_fits_floats(model.offset, np.concatenate((linear, values)))
+    check_fits_floats(model.offset, np.concatenate((linear, values)))
     linear, values, apart = linear.astype(np.float64), values.astype(np.float64), rows != cols
     np.add.at(linear, rows[~apart], values[~apart])
     return dimod.BinaryQuadraticModel.from_numpy_vectors(
@@ -116,12 +140,3 @@ def to_dimod(problem: BooleanProblem, *, penalty: float | None = None) -> Any:
         "SPIN" if isinstance(model, Ising) else "BINARY",
         variable_order=model.labels,
     )
-
-
-def _check_fits_floats(offset: float, coefficients: NDArray[Any]) -> None:
-    total = abs(offset) + weighted_sum(np.abs(coefficients))
-    if isinstance(total, int) and total > 2**53:
-        raise ValueError(
-            "dimod computes in floats, which cannot hold sums of these integers exactly: their "
-            "magnitudes add up to more than 2**53. Give them as floats to accept the rounding"
-        )

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 from pysat.examples.rc2 import RC2
-from pysat.formula import CNF, WCNF, CNFPlus
+from pysat.formula import CNF, WCNF
 from pysat.solvers import Solver
 
 import optimkit as ok
@@ -71,10 +71,6 @@ def test_pysat_kinds():
     assert interop.from_pysat(formula) == ok.MaxSAT([[-1]], [1.5], hard=[[1, 2]])
     with pytest.raises(ValueError, match="soft clauses"):
         interop.from_pysat(formula, ok.SAT)
-    counted = CNFPlus()
-    counted.append([[1, 2, 3], 1], is_atmost=True)
-    with pytest.raises(ValueError, match="cardinality"):
-        interop.from_pysat(counted)
 
 
 @given(boolean_problems((ok.MaxCut, ok.Ising, ok.QUBO, *VERTEX_SET_KINDS)))

@@ -16,6 +16,9 @@ from optimkit._problems.programs.names import Names
 from optimkit._problems.programs.polynomials import Polynomials
 from optimkit._problems.programs.tables import FrozenArrays, Products, Rows, check_reach, tabulate
 
+#: No variable is larger in magnitude, so that ranges and their sums fit in 64 bits.
+LARGEST_BOUND = 2**60
+
 
 @dataclass(frozen=True, eq=False)
 class Domains(FrozenArrays):

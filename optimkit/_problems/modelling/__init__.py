@@ -1,0 +1,1 @@
+"""Building programs from array expressions."""

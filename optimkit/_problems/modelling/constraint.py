@@ -1,0 +1,86 @@
+"""What comparing expressions gives."""
+
+from typing import Any, Literal, NoReturn, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit._problems.modelling.arrays import Array, subtract
+from optimkit._problems.modelling.operands import (
+    Operand,
+    as_operand,
+    as_scalar,
+    holds_expressions,
+    in_order_of,
+)
+from optimkit._problems.modelling.text import (
+    as_html,
+    as_text,
+    cell_lines,
+    number_text,
+    polynomial_text,
+)
+from optimkit._problems.pairs import is_sparse
+
+Relation: TypeAlias = Literal["<=", "==", ">="]
+
+
+class Constraint:
+    """An array of equations or inequalities, for `Model.add`."""
+
+    __slots__ = ("_difference", "_is_idle", "_relation")
+
+    def __init__(self, difference: Array, relation: Relation, is_idle: Any = None) -> None:
+        #: The left side less the right.
+        self._difference = difference
+        self._relation = relation
+        #: Which cells have an infinite right side, and so always hold; None if none has.
+        self._is_idle: NDArray[np.bool_] | None = is_idle
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self._difference.shape
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError(
+            "a constraint has no truth value: give it to Model.add. Write a chain such as "
+            "0 <= x <= 1 as two constraints, and use no `if`, `and`, `or`, `in`, min or max on "
+            "them. To compare a DataFrame's product, write frame.to_numpy() @ x or x @ frame.T"
+        )
+
+    def _text(self, cell: int) -> str:
+        left = polynomial_text(self._difference, cell, with_constant=False)
+        right = 0 - self._difference.polynomials.cell(cell).constant_terms().item()
+        if self._is_idle is not None and self._is_idle[cell]:
+            right = np.inf if self._relation == "<=" else -np.inf
+        return f"{left} {self._relation} {number_text(right)}"
+
+    def __repr__(self) -> str:
+        if not self.shape:
+            return self._text(0)
+        return as_text(
+            f"Constraints of shape {self.shape}", cell_lines(self._difference, self._text)
+        )
+
+    def _repr_html_(self) -> str:
+        title = f"Constraints of shape {self.shape}" if self.shape else "Constraint"
+        return as_html(title, cell_lines(self._difference, self._text))
+
+
+def compare(left: Array, relation: Relation, right: Any) -> Constraint:
+    """The constraint between an expression and anything. An infinite limit is no limit."""
+    if isinstance(right, Operand) or as_scalar(right) is not None:
+        return Constraint(subtract(left, as_operand(right)), relation)
+    right, is_infinite = in_order_of(right, left.axes), None
+    if not (is_sparse(right) or holds_expressions(right)):
+        limits = np.asanyarray(right)
+        if limits.dtype.kind == "f" and np.isinf(limits).any():
+            is_infinite = np.isinf(limits)
+            if relation == "==" or ((limits[is_infinite] > 0) != (relation == "<=")).any():
+                raise ValueError(f"no expression can be {relation} an infinite limit of that sign")
+            right = np.where(is_infinite, 0.0, limits)
+    difference = subtract(left, as_operand(right))
+    is_idle = (
+        None if is_infinite is None else np.broadcast_to(is_infinite, difference.shape).ravel()
+    )
+    return Constraint(difference, relation, is_idle)

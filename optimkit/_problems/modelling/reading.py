@@ -1,0 +1,67 @@
+"""Questions about an expression: its value, its variables, its range."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit._problems.modelling.arrays import Array
+from optimkit._problems.modelling.axes import Labelled, label_order
+from optimkit._problems.modelling.scope import OTHER_MODEL
+from optimkit._problems.numbers import largest_magnitude
+from optimkit._problems.programs.blocks import BINARY
+from optimkit._problems.programs.names import VariableLabels
+
+
+def value(array: Array, labels: Sequence[Hashable], solution: NDArray[Any]) -> Any:
+    """The value at a solution whose variables have `labels`: an array, or a Python number."""
+    if array.scope is not None:
+        variables = array.variables
+        array.scope.check_labels(labels, variables)
+        if not isinstance(labels, VariableLabels):  # Those of a conversion may be ours too.
+            domains, given = array.scope.domains(), solution[variables]
+            if ((given < domains.lowest[variables]) | (given > domains.highest[variables])).any():
+                raise ValueError(OTHER_MODEL)
+    values = array.polynomials.values(solution.astype(np.int64, copy=False))
+    if values.dtype == object and largest_magnitude(values) < 2**63:
+        values = values.astype(np.int64)
+    return values.reshape(array.shape) if array.axes else values.item()
+
+
+def variable_indices(array: Array, labels: Sequence[Hashable]) -> NDArray[np.int32]:
+    """The variable in each cell, as an index into `labels`."""
+    constants, *others = array.polynomials.collected().blocks
+    are_variables = not len(constants.cells) and len(others) == (array.polynomials.size > 0)
+    for block in others:
+        is_one_each = np.array_equal(block.cells, array.cells.ravel())
+        are_variables &= block.degree == 1 and is_one_each and bool((block.coefficients == 1).all())
+    if not are_variables or array.scope is None:
+        raise ValueError("only variables and arrays of them can be given values")
+    array.scope.check_labels(labels, array.variables)
+    return array.variables
+
+
+def is_boolean(array: Array) -> bool:
+    """Whether its terms alone show that each cell is 0 or 1."""
+    kinds = np.asarray(array.scope.kinds if array.scope else ())[array.variables]
+    if (kinds != BINARY).any():
+        return False
+    least = array.polynomials.constant_terms().astype(np.float64)
+    most, blocks = least.copy(), array.polynomials.collected().blocks
+    for block in blocks[1:]:
+        np.add.at(least, block.cells, np.minimum(block.coefficients, 0))
+        np.add.at(most, block.cells, np.maximum(block.coefficients, 0))
+    is_whole = all((np.abs(block.coefficients) == 1).all() for block in blocks)
+    return is_whole and bool((least >= 0).all() and (most <= 1).all())
+
+
+def cells_in_order_of(array: Array, index: Any) -> NDArray[np.intp]:
+    """The numbers of the cells, with a labelled first axis in the order of a pandas index."""
+    if not array.axes or not isinstance(axis := array.axes[0], Labelled):
+        return array.cells
+    return (
+        array.cells[np.argsort(label_order(index, axis))]
+        if len(index) == len(axis)
+        else array.cells
+    )
