@@ -65,7 +65,7 @@ def from_pysat(
 
 
 def _program(n: int, hard: Any, soft: Any, weights: Any, at_most: Any) -> BinaryProgram:
-    """A row for each clause, and for each ``[literals, bound]`` or ``[literals, bound, factors]``."""
+    """A row for each clause, and for each at-most ``[literals, bound]``, perhaps with weights."""
     weights = as_vector("weights", weights, len(soft), "soft clause")
     check_not_negative("weights", weights)
     rows = [list(dict.fromkeys(clause)) for clause in (*hard, *soft)]

@@ -51,13 +51,17 @@ class Array:
         return Array(self.polynomials.take(cells.ravel()), axes or plain(cells.shape), self.scope)
 
     def index(self, key: Any) -> "Array":
+        if type(key) is int and len(self.axes) == 1 and type(axis := self.axes[0]) is range:
+            if not -len(axis) <= key < len(axis):
+                raise IndexError(f"index {key} is out of bounds for axis 0 with size {len(axis)}")
+            return Array(self.polynomials.cell(axis[key]), (), self.scope)
         key, axes = translate(key, self.axes)
         return self.gather(self.cells[key], axes)
 
     def spread(self, axes: Axes) -> Polynomials:
         """The cells, broadcast to `axes`."""
         shape = tuple(map(len, axes))
-        if prod(shape) == self.polynomials.size:
+        if axes is self.axes or prod(shape) == self.polynomials.size:
             return self.polynomials
         return self.polynomials.take(np.broadcast_to(self.cells, shape).ravel())
 

@@ -48,7 +48,8 @@ def plain(shape: tuple[int, ...]) -> Axes:
 
 def read_axes(shape: Any) -> Axes:
     """The axes of new variables, from a length, labels, or a tuple with either for each axis."""
-    if isinstance(shape, list) and shape and all(isinstance(k, Integral) for k in shape):
+    is_listed = isinstance(shape, list | np.ndarray) and len(shape) > 0
+    if is_listed and all(isinstance(k, Integral) for k in shape):
         raise TypeError(
             f"shape={shape} can be read two ways: write a tuple for the lengths of the axes, or "
             "shape=(labels,) for the labels of one axis"
@@ -107,7 +108,7 @@ def is_pandas(value: Any) -> bool:
 
 def translate(key: Any, axes: Axes) -> tuple[Any, Axes | None]:
     """An index by position for one that may use labels, and the axes of the result if known."""
-    if not any(isinstance(axis, Labelled) for axis in axes):
+    if Labelled not in map(type, axes):
         return key, None
     is_one_label = len(axes) == 1 and isinstance(axes[0], Labelled) and key in axes[0]
     parts = [key] if is_one_label or not isinstance(key, tuple) else list(key)

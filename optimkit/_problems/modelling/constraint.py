@@ -21,6 +21,8 @@ from optimkit._problems.modelling.text import (
     polynomial_text,
 )
 from optimkit._problems.pairs import is_sparse
+from optimkit._problems.programs.exact import is_whole
+from optimkit._problems.programs.polynomials import Polynomials
 
 Relation: TypeAlias = Literal["<=", "==", ">="]
 
@@ -70,7 +72,7 @@ class Constraint:
 def compare(left: Array, relation: Relation, right: Any) -> Constraint:
     """The constraint between an expression and anything. An infinite limit is no limit."""
     if isinstance(right, Operand) or as_scalar(right) is not None:
-        return Constraint(subtract(left, as_operand(right)), relation)
+        return Constraint(_difference(left, as_operand(right)), relation)
     right, is_infinite = in_order_of(right, left.axes), None
     if not (is_sparse(right) or holds_expressions(right)):
         limits = np.asanyarray(right)
@@ -79,8 +81,18 @@ def compare(left: Array, relation: Relation, right: Any) -> Constraint:
             if relation == "==" or ((limits[is_infinite] > 0) != (relation == "<=")).any():
                 raise ValueError(f"no expression can be {relation} an infinite limit of that sign")
             right = np.where(is_infinite, 0.0, limits)
-    difference = subtract(left, as_operand(right))
+    difference = _difference(left, as_operand(right))
     is_idle = (
         None if is_infinite is None else np.broadcast_to(is_infinite, difference.shape).ravel()
     )
     return Constraint(difference, relation, is_idle)
+
+
+def _difference(left: Array, right: Array) -> Array:
+    """``left - right``. Limits that are whole floats do not turn a row of integers into floats."""
+    if right.scope is None and right.polynomials.has_floats:
+        blocks = right.polynomials.blocks
+        if not left.polynomials.has_floats and all(is_whole(b.coefficients).all() for b in blocks):
+            blocks = [b._replace(coefficients=b.coefficients.astype(np.int64)) for b in blocks]
+            right = right.holding(Polynomials(right.polynomials.size, blocks))
+    return subtract(left, right)

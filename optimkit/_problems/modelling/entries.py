@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._problems.modelling.axes import Axes, is_pandas
+from optimkit._problems.modelling.axes import Axes, Labelled, is_pandas
 from optimkit._problems.modelling.constraint import Constraint, compare
 from optimkit._problems.modelling.operands import (
     Operand,
@@ -42,7 +42,7 @@ def read_entry(given: Any, name: Hashable, weight: Any) -> Entry:
     found = list(_walk(given, ()))
     constraints = [constraint for _, constraint in found]
     if all(len(path) == 1 and not constraint.shape for path, constraint in found):
-        keys = tuple(path[0] for path, _ in found)
+        keys = Labelled(path[0] for path, _ in found)
         families = [Family(name, (range(len(keys)) if keys == tuple(range(len(keys))) else keys,))]
     else:
         families = [
@@ -85,7 +85,7 @@ def _read_weights(weight: Any, axes: Axes) -> NDArray[Any]:
         return np.broadcast_to(weights, shape).ravel()
     except ValueError:
         raise ValueError(
-            f"weight has shape {weights.shape}, which does not broadcast to the constraints' {shape}"
+            f"weight has shape {weights.shape}, which does not broadcast to shape {shape}"
         ) from None
 
 

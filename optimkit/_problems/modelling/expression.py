@@ -213,8 +213,8 @@ class Expression(Operand):
             opaque[()] = self
             return opaque
         cells = array.cells
-        if caller.f_code.co_name == "dot" and is_pandas(frame := caller.f_locals.get("self")):
-            cells = reading.cells_in_order_of(array, frame.axes[-1])
+        if caller.f_code.co_name == "dot" and is_pandas(caller.f_locals.get("self")):
+            cells = reading.cells_in_order_of(array, caller.f_locals["self"].axes[-1])
         items = (Expression(array.gather(cell)) for cell in cells.flat)
         return np.fromiter(items, object, cells.size).reshape(cells.shape)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from optimkit._problems.modelling.arrays import Array, concatenate, matmul, multiply, subtract
+from optimkit._problems.modelling.arrays import Array, add, concatenate, matmul, multiply, subtract
 from optimkit._problems.modelling.operands import Operand, as_operand, in_order_for_matmul
 
 #: These only move entries about, or put zeros among them; the second kind take several arrays.
@@ -50,6 +50,22 @@ def _diff(value: Any, n: int = 1, axis: int = -1) -> Array:
     return array
 
 
+def _cumsum(value: Any, axis: int | None = None) -> Array:
+    array = as_operand(value).reshape(-1) if axis is None else as_operand(value)
+    axis = axis or 0
+    lines = array.gather(np.moveaxis(array.cells, axis, -1))
+    sums = matmul(lines, as_operand(np.tri(array.shape[axis], dtype=np.bool_).T))
+    return sums.gather(np.moveaxis(sums.cells, -1, axis), array.axes)
+
+
+def _where(condition: Any, chosen: Any, other: Any) -> Array:
+    if isinstance(condition, Operand):
+        raise TypeError("np.where needs a known condition; for a variable b, write b * x + ~b * y")
+    mask = np.asarray(condition, np.bool_)
+    first = multiply(as_operand(mask), as_operand(chosen))
+    return add(first, multiply(as_operand(np.asarray(~mask)), as_operand(other)))
+
+
 def _rearranged(function: Any, values: Any, *arguments: Any, **keywords: Any) -> Array:
     """Apply `function` to the numbers of the cells, after a first cell that is 0."""
     arrays = list(map(as_operand, values if function in _JOINING else [values]))
@@ -60,10 +76,12 @@ def _rearranged(function: Any, values: Any, *arguments: Any, **keywords: Any) ->
 
 
 _COMPUTING: dict[Any, Callable[..., Array]] = {
+    np.cumsum: _cumsum,
     np.diff: _diff,
     np.dot: dot,
     np.outer: _outer,
     np.trace: _trace,
+    np.where: _where,
 }
 
 

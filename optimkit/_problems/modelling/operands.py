@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit._problems.labels import in_label_order
 from optimkit._problems.modelling.arrays import Array, concatenate
 from optimkit._problems.modelling.axes import Axes, Labelled, aligned, is_pandas, plain
 from optimkit._problems.numbers import as_numbers, is_collection
 from optimkit._problems.pairs import is_sparse
-from optimkit._problems.programs.polynomials import Polynomials
+from optimkit._problems.programs.polynomials import FIRST_CELL, Polynomials
 
 _WHAT = "a coefficient"
 
@@ -34,7 +35,9 @@ def as_scalar(value: Any) -> NDArray[Any] | None:
 
 
 def in_order_of(value: Any, axes: Axes) -> Any:
-    """`value`, with the labels of a pandas object matched to the `axes` that it broadcasts on."""
+    """`value`, with the labels of a dict or of pandas matched to the `axes` that it meets."""
+    if isinstance(value, dict) and axes and not is_sparse(value):
+        return in_label_order("the dict", value, axes[-1])
     if not is_pandas(value):
         return value
     return aligned(value, ((None,) * value.ndim + axes)[-value.ndim :])
@@ -42,6 +45,8 @@ def in_order_of(value: Any, axes: Axes) -> Any:
 
 def in_order_for_matmul(value: Any, axes: Axes, *, on_left: bool) -> Any:
     """As `in_order_of`, for the axis that ``@`` sums over."""
+    if isinstance(value, dict):
+        return in_order_of(value, axes[:-1] if on_left and len(axes) > 1 else axes)
     if not (is_pandas(value) and axes):
         return value
     if on_left:
@@ -61,7 +66,7 @@ def as_operand(value: Any) -> Array:
     if isinstance(value, Operand):
         return value._array
     if (scalar := as_scalar(value)) is not None:
-        return Array(Polynomials.constants(1, np.zeros(1, np.int64), scalar), (), None)
+        return Array(Polynomials.constants(1, FIRST_CELL, scalar), (), None)
     if is_sparse(value):
         entries = value.tocoo()
         cells = np.ravel_multi_index(entries.coords, entries.shape)

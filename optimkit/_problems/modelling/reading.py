@@ -32,6 +32,7 @@ def value(array: Array, labels: Sequence[Hashable], solution: NDArray[Any]) -> A
 def variable_indices(array: Array, labels: Sequence[Hashable]) -> NDArray[np.int32]:
     """The variable in each cell, as an index into `labels`."""
     constants, *others = array.polynomials.collected().blocks
+    others = [block for block in others if len(block.cells)]
     are_variables = not len(constants.cells) and len(others) == (array.polynomials.size > 0)
     for block in others:
         is_one_each = np.array_equal(block.cells, array.cells.ravel())

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable
 from itertools import groupby
 
-import numpy as np
-
 from optimkit._problems.modelling.arrays import Array
 from optimkit._problems.programs.names import Family, spelled
 
@@ -19,7 +17,8 @@ def number_text(number: float) -> str:
 def polynomial_text(array: Array, cell: int, *, with_constant: bool = True) -> str:
     """One cell, highest degree first."""
     labels = array.scope.labels if array.scope else None
-    terms, hidden = [], 0
+    terms: list[str] = []
+    hidden = 0
     for block in reversed(array.polynomials.collected().blocks[0 if with_constant else 1 :]):
         first, end = block.cells.searchsorted((cell, cell + 1))
         shown = min(end - first, _TERMS - len(terms)) if block.degree else end - first
@@ -43,7 +42,7 @@ def polynomial_text(array: Array, cell: int, *, with_constant: bool = True) -> s
 def cell_lines(array: Array, text_of: Callable[[int], str]) -> list[tuple[str, str]]:
     """The subscript and the text of the first cells."""
     family, size = Family("", array.axes), array.polynomials.size
-    lines = [(spelled("", family.subscript(k)), text_of(k)) for k in np.arange(min(size, LINES))]
+    lines = [(spelled("", family.subscript(k)), text_of(k)) for k in range(min(size, LINES))]
     return lines + [("...", f"{size - LINES:,} more")] * (size > LINES)
 
 

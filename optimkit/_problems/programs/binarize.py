@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._problems.programs.bit_form import BitForm, Encoding
+from optimkit._problems.programs.bit_form import BitForm, Encoding, places_of
 from optimkit._problems.programs.blocks import BINARY, SPIN, Block, check_term_count
 from optimkit._problems.programs.exact import SAFE_LIMIT
 from optimkit._problems.programs.formulation import Domains, Formulation, check_soft_limits
-from optimkit._problems.programs.polynomials import Polynomials, places_of
+from optimkit._problems.programs.polynomials import Polynomials
 from optimkit._problems.programs.tables import Rows, check_reach, tabulate
 from optimkit._problems.rows import lengths_of
 
@@ -31,7 +31,7 @@ def binarize(source: Formulation, dtype: type) -> BitForm:
     exact, floats = source.row_blocks
     if not source.domains.are_binary:
         used = np.flatnonzero(costs)
-        matrices = [(np.array([0, len(used)]), used, costs[used])]
+        matrices: list[tuple[Any, Any, Any]] = [(np.array([0, len(used)]), used, costs[used])]
         matrices += [(rows.starts, rows.columns, rows.coefficients) for rows in (exact, floats)]
         groups = [substitute(products.polynomials(source.n, *m), encoding) for m in matrices]
         products, (goal, *tables) = tabulate(n, groups)

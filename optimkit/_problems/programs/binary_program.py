@@ -61,6 +61,7 @@ class BinaryProgram(Program):
     ) -> None:
         check_choice("sense", sense, ("min", "max"))
         goal, labels = _read_objective(objective, None if labels is None else as_labels(labels))
+        constraints = () if constraints is None else constraints
         is_single = _is_linear_constraint(constraints)
         if not is_single and not is_collection(constraints):
             raise TypeError(

@@ -9,7 +9,20 @@ from numpy.typing import NDArray
 from optimkit._core.problem import Objective, Solution
 from optimkit._problems.programs.exact import row_sums
 from optimkit._problems.programs.tables import FrozenArrays, Products, Rows
-from optimkit._problems.rows import lengths_of
+from optimkit._problems.rows import lengths_of, starts_of
+
+
+def places_of(spans: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """Bits for numbers from 0 to each of `spans`, and no further: (starts, place values).
+
+    The places of a number are 1, 2, 4 and so on, and last whatever is left of its span.
+    """
+    counts = (1 << np.arange(63)).searchsorted(spans, "right")
+    starts = starts_of(counts)
+    places = 1 << (np.arange(starts[-1]) - np.repeat(starts[:-1], counts))
+    lasts = starts[1:][counts > 0] - 1
+    places[lasts] = spans[counts > 0] - (places[lasts] - 1)
+    return starts, places
 
 
 @dataclass(frozen=True, eq=False)

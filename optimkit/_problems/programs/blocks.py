@@ -1,13 +1,15 @@
 """Terms of one degree as flat arrays: collecting like terms, and multiplying terms out."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit._problems.numbers import run_starts
 from optimkit._problems.programs.exact import SAFE_LIMIT, narrowed, product, summable
-from optimkit._problems.rows import starts_of
+from optimkit._problems.rows import lengths_of, starts_of
 
 #: The kinds of variable. They differ in their squares: b * b = b, s * s = 1, and k * k stays.
 BINARY, SPIN, INTEGER = range(3)
@@ -15,6 +17,8 @@ BINARY, SPIN, INTEGER = range(3)
 MOST_TERMS = 200_000_000
 #: A table with a slot for every key beats sorting while it has at most this many slots a term.
 _SLOTS_PER_TERM = 4
+#: A binary search costs about as much as counting this many keys.
+_SEARCH_STEPS = 32
 
 
 class Block(NamedTuple):
@@ -40,64 +44,94 @@ def rows_of(table: NDArray[Any], which: Any) -> NDArray[Any]:
     return table[which] if isinstance(which, slice) else table.take(which, axis=0)
 
 
-def rank_rows(columns: list[NDArray[Any]]) -> tuple[NDArray[np.int64], NDArray[np.intp]] | None:
-    """Number the distinct rows of a table of non-negative integers in lexicographic order.
+def _keys(columns: list[NDArray[Any]], spans: list[int]) -> NDArray[np.int64]:
+    """A number for each row of a table, in lexicographic order. Entries are under their `spans`.
 
-    Return each row's number and a row with each number, or None if row r has the number r.
+    If the product of the spans is under 2**62, it is the row's flat index in that shape.
     """
-    count = len(columns[0])
-    if count < 2:
-        return None
-    keys = columns[0].astype(np.int64)
-    slots = int(keys.max()) + 1
-    for column in columns[1:]:
-        span = int(column.max()) + 1
+    keys, slots = columns[0].astype(np.int64), spans[0]
+    for column, span in zip(columns[1:], spans[1:], strict=True):
         if slots * span >= SAFE_LIMIT:
-            keys, slots = np.unique(keys, return_inverse=True)[1], count
-        keys *= span
+            keys, slots = np.unique(keys, return_inverse=True)[1], len(keys)
+        if slots > 1:
+            keys *= span
         keys += column
         slots *= span
-    if (keys[1:] > keys[:-1]).all():
-        return None
-    if slots <= _SLOTS_PER_TERM * count:
-        is_used = np.zeros(slots, np.bool_)
-        is_used[keys] = True
-        used = np.flatnonzero(is_used)
-        numbers = np.empty(slots, np.int32)
-        numbers[used] = np.arange(len(used), dtype=np.int32)
-        keys[:], distinct = numbers.take(keys), len(used)
-    else:
-        used, keys = np.unique(keys, return_inverse=True)
-        distinct = len(used)
-    examples = np.empty(distinct, np.intp)
-    examples[keys] = np.arange(count)
-    return keys, examples
+    return keys
+
+
+def _spans(table: NDArray[Any]) -> list[int]:
+    return [int(table.max(initial=0)) + 1] * table.shape[1]
+
+
+def _ranked(keys: NDArray[np.int64]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    order = np.argsort(keys)
+    is_first = run_starts(keys[order])
+    ranks = np.empty(len(keys), np.intp)
+    ranks[order] = np.cumsum(is_first) - 1
+    return ranks, order[is_first]
+
+
+def rank_rows(table: NDArray[np.int32]) -> tuple[NDArray[np.intp], Any]:
+    """Number the distinct rows in lexicographic order: (each row's number, a row with each)."""
+    keys = _keys(list(table.T), _spans(table))
+    return (np.arange(len(keys)), slice(None)) if _is_rising(keys) else _ranked(keys)
+
+
+def _is_rising(keys: NDArray[np.int64]) -> bool:
+    return bool((keys[1:] > keys[:-1]).all())
 
 
 def collect(block: Block) -> Block:
     """Add up like terms, drop zeros, and sort by cell and variables."""
-    if (ranked := rank_rows([block.cells, *block.variables.T])) is not None:
-        ranks, examples = ranked
-        coefficients = summable(block.coefficients)
-        sums = np.zeros(len(examples), coefficients.dtype)
-        with np.errstate(over="ignore", invalid="ignore"):  # Problems refuse what is not finite.
-            np.add.at(sums, ranks, coefficients)
-        block = Block(block.cells[examples], rows_of(block.variables, examples), narrowed(sums))
+    if len(block.cells) > 1:
+        spans = [int(block.cells.max()) + 1, *_spans(block.variables)]
+        keys = _keys([block.cells, *block.variables.T], spans)
+        if not _is_rising(keys):
+            if math.prod(spans) <= _SLOTS_PER_TERM * len(keys):
+                return _from_slots(_sums(keys, block.coefficients, math.prod(spans)), spans)
+            ranks, examples = _ranked(keys)
+            sums = _sums(ranks, block.coefficients, len(examples))
+            block = Block(block.cells[examples], rows_of(block.variables, examples), sums)
     return block if block.coefficients.all() else block.pick(np.flatnonzero(block.coefficients))
+
+
+def _sums(slots: NDArray[Any], coefficients: NDArray[Any], count: int) -> NDArray[Any]:
+    coefficients = summable(coefficients)
+    sums = np.zeros(count, coefficients.dtype)
+    with np.errstate(over="ignore", invalid="ignore"):  # Problems refuse what is not finite.
+        np.add.at(sums, slots, coefficients)
+    return narrowed(sums)
+
+
+def _from_slots(sums: NDArray[Any], spans: list[int]) -> Block:
+    """The terms of a flattened table with an axis for the cell, and one for each factor."""
+    keys = np.flatnonzero(sums != 0)
+    coefficients, variables = sums[keys], np.empty((len(keys), len(spans) - 1), np.int32)
+    for column in reversed(range(len(spans) - 1)):
+        rests = keys // spans[column + 1]
+        keys -= rests * spans[column + 1]
+        variables[:, column], keys = keys, rests
+    return Block(keys, variables, coefficients)
 
 
 def matches(wanted: NDArray[Any], keys: NDArray[Any], size: int) -> tuple[Any, Any]:
     """All pairs (i, j) with ``wanted[i] == keys[j]``, by i. `keys` are sorted, and under `size`.
 
-    The i's are a slice if each comes once.
+    Either is a slice if it takes each once, in order.
     """
-    if _SLOTS_PER_TERM * len(wanted) < size + len(keys):
+    if _SLOTS_PER_TERM * len(wanted) < size:
         firsts = keys.searchsorted(wanted)
         counts = keys.searchsorted(wanted, "right") - firsts
     else:
-        lengths = np.bincount(keys, minlength=size)
+        if size * _SEARCH_STEPS < len(keys):
+            lengths = lengths_of(keys.searchsorted(np.arange(size + 1)))
+        else:
+            lengths = np.bincount(keys, minlength=size)
         if (lengths == 1).all():
             return slice(None), wanted
+        if len(wanted) == size and (wanted == np.arange(size)).all():
+            return keys, slice(None)
         firsts, counts = starts_of(lengths)[wanted], lengths[wanted]
     starts = starts_of(counts)
     check_term_count(starts[-1])
@@ -130,6 +164,15 @@ def multiply(
     else:
         variables = np.sort(np.concatenate((left, right), axis=1), axis=1)
     yield from without_squares(Block(cells, variables, coefficients), kinds)
+
+
+def multiply_terms(first: Block, second: Block) -> Block | None:
+    """The product of two lone terms, quickly; None if they share a variable."""
+    variables = sorted(first.variables.tolist()[0] + second.variables.tolist()[0])
+    if len(set(variables)) < len(variables):
+        return None
+    coefficients = product(first.coefficients, second.coefficients)
+    return Block(first.cells, np.array([variables], np.int32), coefficients)
 
 
 def without_squares(block: Block, kinds: Any) -> Iterator[Block]:

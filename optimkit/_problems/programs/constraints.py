@@ -8,7 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._problems.programs.exact import FLOAT_LIMIT, SAFE_LIMIT, is_whole, joined, to_floats
+from optimkit._problems.programs.exact import (
+    FLOAT_LIMIT,
+    SAFE_LIMIT,
+    SAFE_SUM,
+    is_whole,
+    joined,
+    to_floats,
+)
 from optimkit._problems.programs.polynomials import Polynomials
 
 #: A row with a fractional coefficient holds if it is off by at most this share of the sum of the
@@ -47,10 +54,7 @@ def classify(batches: Sequence[Stated]) -> tuple[Stated, Stated, NDArray[np.floa
     for batch in batches:
         constants = batch.polynomials.constant_terms()
         limits = np.stack([_float_limits(side, constants) for side in (batch.lower, batch.upper)])
-        is_exact = np.ones(len(constants), np.bool_)
-        for block in batch.polynomials.collected().blocks[1:]:
-            if block.coefficients.dtype.kind == "f":
-                is_exact[block.cells[~is_whole(block.coefficients)]] = False
+        is_exact = _have_whole_coefficients(batch.polynomials)
         # Rounding the limit of a soft row would change what it costs.
         is_exact &= (batch.weights == 0) | (limits == np.rint(limits)).all(axis=0)
         if len(rows := np.flatnonzero(is_exact)):
@@ -67,8 +71,19 @@ def classify(batches: Sequence[Stated]) -> tuple[Stated, Stated, NDArray[np.floa
     return _in_order(exact), _in_order(floats), np.concatenate(unrounded, axis=1)[:, order]
 
 
+def _have_whole_coefficients(polynomials: Polynomials) -> NDArray[np.bool_]:
+    """Which cells have. Floats too large to add in 64 bits are only whole for want of digits."""
+    are_whole, totals = np.ones(polynomials.size, np.bool_), np.zeros(polynomials.size)
+    for cells, _, coefficients in polynomials.collected().blocks[1:]:
+        if coefficients.dtype.kind == "f":
+            are_whole[cells[~is_whole(coefficients)]] = False
+            np.add.at(totals, cells, np.abs(coefficients).clip(max=SAFE_LIMIT))
+    return are_whole & (totals < SAFE_SUM)
+
+
 def _none(dtype: type) -> Stated:
-    numbers, integers = np.zeros(0, dtype), np.zeros(0, np.int64)
+    numbers: NDArray[Any] = np.zeros(0, dtype)
+    integers = np.zeros(0, np.int64)
     return Stated(Polynomials.dense(numbers), numbers, numbers, integers, integers)
 
 

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 from optimkit._problems.numbers import largest_magnitude
 from optimkit._problems.rows import lengths_of
 
-#: Floats hold every integer up to this. Larger floats are whole by accident.
+#: Floats hold every integer up to this.
 FLOAT_LIMIT = 2**53
 #: What stays under this can be added to its like in 64 bits.
 SAFE_LIMIT = 2**62
+#: A sum of magnitudes that is under this when added in floats is under `SAFE_LIMIT`.
+SAFE_SUM = SAFE_LIMIT * (1 - 1e-9)
 
 
 def magnitude(integers: NDArray[Any]) -> int:
@@ -21,8 +23,8 @@ def magnitude(integers: NDArray[Any]) -> int:
 
 
 def is_whole(floats: NDArray[Any]) -> NDArray[np.bool_]:
-    """Which of `floats` stand for integers."""
-    return (floats == np.rint(floats)) & (np.abs(floats) <= FLOAT_LIMIT)
+    """Which of `floats` are integers that int64 holds with room to spare."""
+    return (floats == np.rint(floats)) & (np.abs(floats) < SAFE_LIMIT)
 
 
 def fits_floats(numbers: NDArray[Any]) -> bool:
@@ -81,6 +83,10 @@ def wide_product(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
 
 def product(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
     """``first * second`` as coefficients."""
+    if first.size == second.size == 1:  # Python is many times quicker than NumPy on one number.
+        a, b = first.item(), second.item()
+        if max(abs(a), abs(b)) < 2**31:
+            return np.array([a * b])
     return narrowed(wide_product(*unified((first, second))))
 
 

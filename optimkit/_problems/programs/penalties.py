@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from optimkit._core.problem import Objective
 from optimkit._problems.numbers import weighted_sum
 from optimkit._problems.programs.binarize import bit_reach, clipped
-from optimkit._problems.programs.bit_form import BitForm
+from optimkit._problems.programs.bit_form import BitForm, places_of
 from optimkit._problems.programs.blocks import BINARY
 from optimkit._problems.programs.exact import SAFE_LIMIT, to_floats
 from optimkit._problems.programs.names import Names
-from optimkit._problems.programs.polynomials import Polynomials, places_of
+from optimkit._problems.programs.polynomials import Polynomials
 from optimkit._problems.programs.tables import Rows
 from optimkit._problems.quadratize import Table, constants
 from optimkit._problems.rows import lengths_of

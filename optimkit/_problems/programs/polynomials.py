@@ -12,6 +12,7 @@ from optimkit._problems.programs.blocks import (
     collect,
     matches,
     multiply,
+    multiply_terms,
     rows_of,
     without_squares,
 )
@@ -23,21 +24,23 @@ from optimkit._problems.programs.exact import (
     unified,
     wide_product,
 )
-from optimkit._problems.rows import lengths_of, starts_of
+from optimkit._problems.rows import lengths_of
 
 #: With more blocks than this, collecting them is cheaper than handling each.
 _FEW_BLOCKS = 8
+#: The cells of a lone term of a scalar.
+FIRST_CELL = np.zeros(1, np.int64)
 _NO_TERMS = Block(np.zeros(0, np.int64), np.zeros((0, 0), np.int32), np.zeros(0, np.int64))
 
 
 class Polynomials:
     """`size` polynomials, called cells, that never change: the sum of some blocks of terms.
 
-    Once *collected*, there is one block for each degree, in rising order from 0; all have one
+    Once *collected*, no two blocks have one degree, and these rise from 0; all have one
     type of coefficient; and their terms are distinct, non-zero and sorted.
     """
 
-    __slots__ = ("_collected", "_count", "_is_collected", "_shared", "size")
+    __slots__ = ("_bounds", "_collected", "_count", "_is_collected", "_shared", "size")
 
     def __init__(self, size: int, blocks: list[Block], *, is_collected: bool = False) -> None:
         self.size = size
@@ -46,19 +49,20 @@ class Polynomials:
         self._count = len(blocks)
         self._is_collected = is_collected
         self._collected: Polynomials | None = None
+        #: Each collected block with where each cell starts in it, once `cell` has been called.
+        self._bounds: list[tuple[Block, NDArray[np.intp]]] | None = None
 
     @classmethod
     def constants(cls, size: int, cells: Any, values: NDArray[Any]) -> "Polynomials":
         """The number ``values[k]`` in each of ``cells[k]``."""
-        return cls(size, [Block(cells, np.empty((len(cells), 0), np.int32), values)])
+        return cls(size, [_constants(cells, values)])
 
     @classmethod
     def dense(cls, values: NDArray[Any]) -> "Polynomials":
         """A cell for each of the flat array `values`."""
-        if values.all():
-            return cls.constants(len(values), np.arange(len(values)), values)
-        cells = np.flatnonzero(values)
-        return cls.constants(len(values), cells, values[cells])
+        cells = np.arange(len(values)) if values.all() else np.flatnonzero(values)
+        kept = values if len(cells) == len(values) else values[cells]
+        return cls(len(values), [_constants(cells, kept)], is_collected=True)
 
     @classmethod
     def linear(cls, size: int, cells: Any, variables: Any, values: NDArray[Any]) -> "Polynomials":
@@ -122,7 +126,7 @@ class Polynomials:
 
     @property
     def degree(self) -> int:
-        return self.collected().blocks[-1].degree
+        return _filled(self.collected().blocks)[-1].degree
 
     def collected(self) -> "Polynomials":
         if self._is_collected:
@@ -167,6 +171,12 @@ class Polynomials:
 
     def times(self, other: "Polynomials", kinds: Any) -> "Polynomials":
         """The products, cell by cell. `kinds` has the kind of each variable."""
+        if self.size == self._count == other._count == 1:
+            first, second = self._shared[0], other._shared[0]
+            if len(first.cells) == len(second.cells) == 1 and (
+                term := multiply_terms(first, second)
+            ):
+                return Polynomials(1, [term])
         large, small = (self, other) if self.term_count >= other.term_count else (other, self)
         blocks: list[Block] = []
         for first, second in large._block_pairs(small, self.size):
@@ -183,9 +193,14 @@ class Polynomials:
         for first, second in self._block_pairs(other, k):
             inner = first.cells if m == 1 else first.cells % k
             i, j = matches(inner, second.cells if p == 1 else second.cells // p, k)
-            cells = (first.cells // k * p)[i] if m > 1 else np.zeros(len(j), np.int64)
-            if p > 1:
-                cells += second.cells[j] % p
+            if m > 1:
+                cells = (first.cells // k * p)[i]
+                if p > 1:
+                    cells += second.cells[j] % p
+            elif p > 1:
+                cells = second.cells[j] - inner[i] * p
+            else:
+                cells = np.zeros(len(inner) if isinstance(i, slice) else len(i), np.int64)
             blocks += multiply(cells, first, i, second, j, kinds)
         return Polynomials(m * p, blocks)
 
@@ -199,10 +214,14 @@ class Polynomials:
 
     def cell(self, index: int) -> "Polynomials":
         """One cell alone."""
+        if self._bounds is None:
+            ends = np.arange(self.size + 1)
+            filled = _filled(self.collected().blocks)
+            self._bounds = [(block, block.cells.searchsorted(ends)) for block in filled]
         blocks = []
-        for cells, variables, coefficients in _filled(self.collected().blocks):
-            first, end = cells.searchsorted(index), cells.searchsorted(index + 1)
-            zeros = np.zeros(end - first, np.int64)
+        for (_, variables, coefficients), bounds in self._bounds:
+            first, end = bounds.item(index), bounds.item(index + 1)
+            zeros = FIRST_CELL if end - first == 1 else np.zeros(end - first, np.int64)
             blocks.append(Block(zeros, variables[first:end], coefficients[first:end]))
         return Polynomials(1, blocks)
 
@@ -245,19 +264,10 @@ class Polynomials:
         return sums
 
 
+def _constants(cells: Any, values: NDArray[Any]) -> Block:
+    return Block(cells, np.empty((len(cells), 0), np.int32), values)
+
+
 def _filled(blocks: list[Block]) -> list[Block]:
     """The blocks that have terms, or else the first, which carries the type."""
     return [block for block in blocks if len(block.cells)] or blocks[:1]
-
-
-def places_of(spans: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Bits for numbers from 0 to each of `spans`, and no further: (starts, place values).
-
-    The places of a number are 1, 2, 4 and so on, and last whatever is left of its span.
-    """
-    counts = (1 << np.arange(63)).searchsorted(spans, "right")
-    starts = starts_of(counts)
-    places = 1 << (np.arange(starts[-1]) - np.repeat(starts[:-1], counts))
-    lasts = starts[1:][counts > 0] - 1
-    places[lasts] = spans[counts > 0] - (places[lasts] - 1)
-    return starts, places

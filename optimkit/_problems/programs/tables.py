@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from optimkit._core.frozen import Frozen
 from optimkit._problems.numbers import largest_magnitude
-from optimkit._problems.programs.blocks import rank_rows, rows_of
-from optimkit._problems.programs.exact import SAFE_LIMIT, joined, row_sums, wide_product
+from optimkit._problems.programs.blocks import Block, rank_rows, rows_of
+from optimkit._problems.programs.exact import SAFE_SUM, joined, row_sums, wide_product
 from optimkit._problems.programs.polynomials import Polynomials
 from optimkit._problems.rows import lengths_of, starts_of
 
@@ -69,8 +69,7 @@ class Products(FrozenArrays):
         for table in (np.arange(n, dtype=np.int32)[:, None], *self.by_degree()):
             terms = np.flatnonzero((first <= columns) & (columns < first + len(table)))
             variables = rows_of(table, columns[terms] - first)
-            block = Polynomials.constants(size, cells[terms], values[terms]).blocks[0]
-            blocks.append(block._replace(variables=variables))
+            blocks.append(Block(cells[terms], variables, values[terms]))
             first += len(table)
         return Polynomials(size, blocks)
 
@@ -143,7 +142,7 @@ def tabulate(
         if degree == 1:
             numbers = table[:, 0]
         else:
-            ranks, examples = rank_rows(list(table.T)) or (np.arange(len(table)), slice(None))
+            ranks, examples = rank_rows(table)
             tables.append(rows_of(table, examples))
             numbers, count = (ranks + count).astype(np.int32), count + len(tables[-1])
         for g, variables in users:
@@ -166,7 +165,7 @@ def tabulate(
 def check_reach(rows: Rows, magnitudes: NDArray[np.float64], names: Any) -> None:
     """Raise if an activity might overflow. `magnitudes` are the rows'; `names` the constraints'."""
     is_exact = rows.coefficients.dtype.kind == "i"
-    too_large = ~(magnitudes < (SAFE_LIMIT * (1 - 1e-9) if is_exact else 1e300))
+    too_large = ~(magnitudes < (SAFE_SUM if is_exact else 1e300))
     if too_large.any():
         row = int(too_large.argmax())
         raise ValueError(

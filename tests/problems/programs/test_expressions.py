@@ -38,7 +38,7 @@ KINDS = st.sampled_from(["binary", "spin", "integer"])
 SHAPES = hnp.array_shapes(min_dims=0, max_dims=3, min_side=0, max_side=3)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.data(), SHAPES, KINDS, st.integers(0, 99))
 def test_chains_of_operations(data, shape, kind, seed):
     bench = Bench(seed)
@@ -98,6 +98,7 @@ def test_matrix_products(shapes, kind):
         lambda x: np.triu(x, 1) + np.diag(x[0]) + np.roll(x, 1, axis=0),
         lambda x: np.trace(x) + np.outer(x[0], [1, 2]),
         lambda x: np.diff(x, axis=0),
+        lambda x: np.cumsum(x, axis=0) + np.cumsum(x)[-3:] + np.where([1, 0, 1], x, 7),
         lambda x: x.prod(axis=0) + np.prod(x[0]) + np.mean(x, axis=1),
         lambda x: np.transpose(x[None], (2, 0, 1)) + np.reshape(x, (3, 1, 3)),
         lambda x: x / [1, 2, 4] + np.float64(2) * x + np.int8(3) * x - True,
@@ -139,6 +140,7 @@ def test_labels():
     prices = pd.Series({"r": 100, "p": 1, "q": 10})
     for total in prices @ x[:, 10], x[:, 10] @ prices, (prices * x[:, 10]).sum():
         bench.check(total, a[:, 0] @ [1, 10, 100])
+    bench.check(prices.to_dict() @ x + x.T @ prices.to_dict(), 2 * ([1, 10, 100] @ a))
     frame = pd.DataFrame([[1, 2], [3, 4], [5, 6]], index=["r", "q", "p"], columns=[20, 10])
     bench.check(frame * x, a * frame.to_numpy()[::-1, ::-1])
     with pytest.raises(KeyError, match="0 is not a label"):

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from scipy.optimize import LinearConstraint
 from scipy.sparse import csr_array
 
@@ -32,7 +32,6 @@ def form_value(form, bits):
     return total, feasible
 
 
-@settings(max_examples=100)
 @given(cases(max_n=3, coefficients=(SMALL, EIGHTHS)))
 def test_a_problem_means_what_the_model_says(case):
     problem = case.model.problem()
@@ -49,7 +48,6 @@ def test_a_problem_means_what_the_model_says(case):
     assert problem._plain_solution().tolist() in list(case.solutions())
 
 
-@settings(max_examples=100)
 @given(cases(max_n=3, costs=(SMALL, WIDE, EIGHTHS, ROUGH)))
 def test_the_bit_form_is_the_same_problem(case):
     problem = case.model.problem()
@@ -67,7 +65,6 @@ def test_the_bit_form_is_the_same_problem(case):
     assert seen == set(product(*case.domains))
 
 
-@settings(max_examples=80)
 @given(cases(max_n=3, max_degree=2, max_constraints=2, costs=(SMALL, EIGHTHS)))
 def test_the_qubo_keeps_the_optimum(case):
     problem = case.model.problem()
@@ -114,6 +111,20 @@ def test_whole_rows_are_exact_and_others_have_a_tolerance():
         1,
         2,
     ]
+
+
+def test_float_limits_leave_large_integers_exact():
+    m = ok.Model()
+    x = m.binary("x", 2)
+    m.add(2**60 * x[0] + x[1] <= 2.0**60, name="power")
+    m.add((2**60 + 1) * x[0] <= 2.0**60, name="odd")
+    m.add(2**60 * x[0] - x[1] >= 0.5, name="fraction")
+    m.add(1e20 * x[0] + 0.5 * x[1] <= 1e21, name="floats")
+    assert [(v.name, v.amount) for v in m.problem().violations([1, 1])] == [
+        ("power", 1),
+        ("odd", 1),
+    ]
+    assert m.problem()._bit_form().float_rows.indices.tolist() == [3]
 
 
 def test_integers_are_exact_or_refused():
