@@ -31,7 +31,7 @@ class BranchAndCut(TourProver):
 
     SciPy's HiGHS solves the programs, but is not trusted: every bound is recomputed from its duals
     in integers. Proofs are exact for integer distances. For floats, no tour is shorter by more
-    than 1e-9 of the sum of the absolute distances along the one returned.
+    than 1e-9 of the length of the one returned, or of the smallest distance if that is more.
 
     A step is one linear program. ``stats`` counts the ``"nodes"``, the ``"cuts"`` and the
     ``"edges"`` that were variables at the end. It runs on one thread, and takes up to 10,000
