@@ -34,12 +34,13 @@ from optimkit._solvers.clauses.local.focused import Novelty, NoveltyPlusPlus, Pr
 from optimkit._solvers.clauses.local.greedy import CCLS, GSAT
 from optimkit._solvers.clauses.local.weighting import ClauseWeighting
 from optimkit._solvers.covers.numvc import NuMVC
+from optimkit._solvers.generic.annealing import SimulatedAnnealing
+from optimkit._solvers.generic.borealis import Borealis, ParallelTempering
+from optimkit._solvers.generic.branch_and_cut import BranchAndCut
 from optimkit._solvers.generic.exhaustive import Exhaustive
-from optimkit._solvers.spins.monte_carlo.annealing import SimulatedAnnealing
-from optimkit._solvers.spins.monte_carlo.borealis import Borealis, ParallelTempering
+from optimkit._solvers.generic.tabu import TabuSearch
 from optimkit._solvers.spins.monte_carlo.sampling import Samples
 from optimkit._solvers.tours.exact.branch_and_bound import BranchAndBound
-from optimkit._solvers.tours.exact.branch_and_cut import BranchAndCut
 from optimkit._solvers.tours.exact.held_karp import HeldKarp
 from optimkit._solvers.tours.local.edge_assembly import EdgeAssembly
 from optimkit._solvers.tours.local.lin_kernighan import LinKernighan
@@ -99,6 +100,7 @@ __all__ = [
     "Status",
     "SteepestAscent",
     "StopReason",
+    "TabuSearch",
     "TwoOpt",
     "VertexCover",
     "WalkSAT",

@@ -20,6 +20,7 @@ MOVED = {
     "solvers.exact_tours": "_solvers.tours.exact",
     "solvers.exhaustive": "_solvers.generic",
     "solvers.monte_carlo": "_solvers.spins.monte_carlo",
+    "solvers.monte_carlo.borealis": "_solvers.generic.borealis",
     "solvers.tours": "_solvers.tours.local",
 }
 

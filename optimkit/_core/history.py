@@ -82,7 +82,7 @@ class History:
             trace=self._trace_ending_at(objective),
             solver=self.solver,
             seed=self.seed,
-            stats=self._stats(),
+            stats=self._stats() | ({} if pooled.best else self._nearest()),
             _labels=pooled.problem.labels,
             _is_ordering=pooled.problem._is_ordering,
             elapsed=perf_counter() - self.started,
@@ -112,3 +112,13 @@ class History:
                     else:
                         stats.setdefault(name, value)
         return stats
+
+    def _nearest(self) -> dict[str, Any]:
+        """With no feasible solution: the one that came nearest, and what it breaks."""
+        pooled = self.incumbent
+        misses = [search.incumbent.nearest for search in self.searches]
+        starts = self.leader.initial, pooled.problem._plain_solution()
+        for solution in *(miss[0] for miss in misses if miss), *starts:
+            if solution is not None:
+                pooled.note_miss(solution)
+        return dict(zip(("nearest", "violations"), pooled.nearest or (), strict=False))

@@ -1,9 +1,9 @@
 """The best solution and the best bound: all that passes between solvers."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from optimkit._core.problem import Objective, Problem, Solution
 
@@ -74,6 +74,8 @@ class Incumbent:
         self.bound: Objective = -self.sign * math.inf
         #: Whether an exact search ended with a bound that only rounding keeps from the best.
         self.concluded = False
+        #: The infeasible solution that breaks least, and the named constraints that it breaks.
+        self.nearest: tuple[Solution, Sequence[Any]] | None = None
 
     def offer(
         self,
@@ -101,6 +103,16 @@ class Incumbent:
         if found.beats(self.best, wins_ties):
             self.best = found
             self._changed()
+
+    def note_miss(self, solution: Solution) -> None:
+        """Take an infeasible solution, to show the user if no feasible one is found."""
+
+        def distance(broken: Sequence[Any]) -> tuple[int, float]:
+            return len(broken), sum(constraint.amount for constraint in broken)
+
+        broken = self.problem._broken(solution)
+        if broken and (self.nearest is None or distance(broken) < distance(self.nearest[1])):
+            self.nearest = solution, broken
 
     def prove(self, bound: Objective) -> None:
         """Take a proof that no solution is better than `bound`; infinite if there is none."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
+from optimkit._core.incumbent import Incumbent
 from optimkit._core.options import Limits
 from optimkit._core.problem import Solution
 from optimkit._core.search import Search
@@ -17,7 +18,8 @@ class Nested:
 
     `seconds` and `max_steps` are the whole budget that the solver plans for; by default, what the
     parent has left. In a reproducible run, seconds are ignored here and in `run`. If `counted`,
-    the solver's steps are also the parent's.
+    the solver's steps are also the parent's. With the `incumbent` of a reduced problem, it solves
+    that instead.
     """
 
     def __init__(
@@ -29,10 +31,13 @@ class Nested:
         max_steps: int | None = None,
         initial: Solution | None = None,
         counted: bool = True,
+        incumbent: Incumbent | None = None,
     ) -> None:
         self.parent = parent
         self.counted = counted
-        self.search = parent.branch(parent.incumbent, initial, self._limits(seconds, max_steps))
+        self.search = parent.branch(
+            incumbent or parent.incumbent, initial, self._limits(seconds, max_steps)
+        )
         self.search.finder = solver._name.lstrip("_")
         self.search.steps_passed_on = 0 if counted else None
         #: Whether the solver has returned, settled the problem or used up its budget.
@@ -55,7 +60,7 @@ class Nested:
             spent = search.steps >= search.limits.max_steps or search.time_left() <= 0
             self.ended = returned or spent or search.incumbent.settled
             yield
-            if perf_counter() >= deadline:
+            if perf_counter() >= deadline and not search.busy:
                 return
 
     def complete(self, *, steps: int = NO_STEP_LIMIT, seconds: float = math.inf) -> Task[None]:
@@ -86,3 +91,9 @@ class Nested:
 
 def _whole(solver: Solver, search: Search) -> Task[None]:
     yield from solver._search((yield from solver._prepare_once(search)), search)
+
+
+def hand_over(whole: Search, part: Search, solver: Solver) -> Task[None]:
+    """Let a solver take all that is left of a search, on a reduced form of its problem."""
+    nested = Nested(whole, solver, initial=part.initial, incumbent=part.incumbent)
+    return nested.complete()

@@ -42,6 +42,8 @@ class ObjectiveMap:
     relative_error: Exact = 0
     #: Whether the objective may also be worse by any amount, so that a value is only a bound.
     relaxed: bool = False
+    #: Whether the values are those of only some solutions, so that no bound carries over.
+    partial: bool = False
 
     @property
     def exact(self) -> bool:
@@ -64,6 +66,7 @@ class ObjectiveMap:
             * (inner.error * growth + self.relative_error * max(inner.offset, -inner.offset)),
             self.relative_error + inner.relative_error * growth,
             self.relaxed or inner.relaxed,
+            self.partial or inner.partial,
         )
 
     def estimate(self, value: Objective, error: float = 0) -> tuple[Objective, float]:
@@ -80,6 +83,8 @@ class ObjectiveMap:
 
     def bound(self, value: Objective, error: float = 0) -> Objective:
         """The best objective that this value, or a worse one, can stand for."""
+        if self.partial:
+            return -self.sign * math.inf
         if abs(value) == math.inf:
             return value if self.unit > 0 else -value
         centre, radius = self._interval(value, error)

@@ -57,6 +57,10 @@ class Problem(Frozen, ABC):
         """A bound that takes no search; infinite on the bad side if plainly infeasible."""
         return None
 
+    def _broken(self, solution: Solution) -> Sequence[Any]:
+        """The named constraints that a solution breaks, each with its ``amount``."""
+        return ()
+
     def _least_weight(self) -> float:
         """The scale of a proof's tolerance, where floats cancel to an objective near 0."""
         return 0.0

@@ -98,7 +98,9 @@ class Result:
         Pass it as ``rng`` to repeat the run.
     stats : dict
         The algorithm's own counters, listed in the solver's documentation. A run that ends before
-        the algorithm proper begins may have none.
+        the algorithm proper begins may have none. If a `Model` or a `BinaryProgram` gets no
+        feasible solution, ``"nearest"`` is the one that came nearest, and ``"violations"`` lists
+        the constraints that it breaks.
 
     Examples
     --------
@@ -248,6 +250,8 @@ class Result:
         rows = {"status": repr(self.status), "objective": repr(self.objective)}
         if self.bound is not None and math.isfinite(self.bound):
             rows["bound"] = repr(self.bound)
+        if "violations" in self.stats:
+            rows["violations"] = repr(self.stats["violations"])
         if self.gap:
             rows["gap"] = f"{self.gap:.3%}"
         return rows | {

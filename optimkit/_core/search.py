@@ -54,6 +54,8 @@ class Search:
         self.parent: Search | None = None
         self.finder: str | None = None
         self.steps_passed_on: int | None = None
+        #: Whether another thread is computing for it, so that its turn must not end.
+        self.busy = False
 
     def branch(
         self, incumbent: Incumbent, initial: Solution | None, limits: Limits | None = None
@@ -79,6 +81,11 @@ class Search:
     def best_start(self) -> Solution | None:
         """The best solution so far, or else the initial one."""
         return self.best.solution if self.best else self.initial
+
+    def set_busy(self, busy: bool) -> None:
+        search: Search | None = self
+        while search is not None:
+            search.busy, search = busy, search.parent
 
     def seed(self) -> int:
         """Draw a seed for a kernel."""

@@ -36,10 +36,12 @@ class WarmProgram(LinearProgram):
 
     def add_columns(self, costs: Floats, entries: Matrix) -> None:
         count, self.costs = len(costs), np.append(self.costs, costs)
-        self.highs.addCols(count, costs, np.zeros(count), np.ones(count), *_parts(entries.tocsc()))
+        self.highs.addCols(
+            count, costs, np.zeros(count), np.ones(count), *sparse_parts(entries.tocsc())
+        )
 
     def add_rows(self, entries: Matrix, lower: Floats, upper: Floats) -> None:
-        self.highs.addRows(len(lower), lower, upper, *_parts(entries.tocsr()))
+        self.highs.addRows(len(lower), lower, upper, *sparse_parts(entries.tocsr()))
 
     def keep_columns(self, kept: NDArray[np.bool_]) -> None:
         dropped = np.flatnonzero(~kept).astype(np.int32)
@@ -119,6 +121,6 @@ class WarmProgram(LinearProgram):
             self.highs.setOptionValue(name, value)
 
 
-def _parts(matrix: Matrix) -> tuple[Any, ...]:
+def sparse_parts(matrix: Matrix) -> tuple[Any, ...]:
     starts, places = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
     return matrix.nnz, starts, places, matrix.data.astype(float)

@@ -82,6 +82,14 @@ class Polynomial(BooleanProblem):
         self._set(_starts=starts_of(degrees), _variables=variables, _coefficients=coefficients)
 
     @classmethod
+    def _of_distinct_terms(cls, n: int, starts: Any, variables: Any, coefficients: Any) -> Self:
+        """Wrap arrays that a solver made, unchecked: a polynomial over bits, with no constant."""
+        problem = cls.__new__(cls)
+        problem._set(n=n, labels=range(n), domain="binary", offset=weighted_sum(coefficients[:0]))
+        problem._set(_starts=starts, _variables=variables, _coefficients=coefficients)
+        return problem
+
+    @classmethod
     def _from_expansion(cls, expansion: Expansion, spins: bool) -> Self:
         terms = [
             term

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from itertools import groupby
 
 from optimkit._problems.modelling.arrays import Array
-from optimkit._problems.programs.names import Family, spelled
+from optimkit._problems.programs.names import Family, subscripted
 
 #: The most terms of a polynomial, and the most lines of a list, that are written out.
 _TERMS, LINES = 8, 10
@@ -31,7 +31,7 @@ def polynomial_text(array: Array, cell: int, *, with_constant: bool = True) -> s
             for variable, repeats in groupby(block.variables[term].tolist()):
                 assert labels is not None
                 power = len(list(repeats))
-                factors.append(spelled(*labels.locate(variable)) + f"**{power}" * (power > 1))
+                factors.append(subscripted(*labels.locate(variable)) + f"**{power}" * (power > 1))
             terms.append(("- " if coefficient < 0 else "+ ") + "*".join(factors))
     if hidden:
         terms.insert(_TERMS, f"+ ... ({hidden:,} more terms)")
@@ -42,7 +42,7 @@ def polynomial_text(array: Array, cell: int, *, with_constant: bool = True) -> s
 def cell_lines(array: Array, text_of: Callable[[int], str]) -> list[tuple[str, str]]:
     """The subscript and the text of the first cells."""
     family, size = Family("", array.axes), array.polynomials.size
-    lines = [(spelled("", family.subscript(k)), text_of(k)) for k in range(min(size, LINES))]
+    lines = [(subscripted("", family.subscript(k)), text_of(k)) for k in range(min(size, LINES))]
     return lines + [("...", f"{size - LINES:,} more")] * (size > LINES)
 
 

@@ -33,7 +33,7 @@ class Family(NamedTuple):
         return tuple(reversed(subscript))
 
 
-def spelled(name: Hashable, subscript: tuple[Hashable, ...]) -> str:
+def subscripted(name: Hashable, subscript: tuple[Hashable, ...]) -> str:
     """A member as it is written: ``x[0, 'a']``."""
     return f"{name}[{', '.join(map(repr, subscript))}]" if subscript else str(name)
 

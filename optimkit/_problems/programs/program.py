@@ -12,7 +12,7 @@ from optimkit._core.result import Result
 from optimkit._core.slices import Task, finish
 from optimkit._problems.conversion import Expansion, _extended, checked_penalty, expand
 from optimkit._problems.labels import Labels, as_mapping, in_label_order
-from optimkit._problems.numbers import as_array, as_numbers
+from optimkit._problems.numbers import as_array, as_numbers, least_magnitude
 from optimkit._problems.programs.binarize import binarize, encode
 from optimkit._problems.programs.bit_form import BitForm, Encoding
 from optimkit._problems.programs.blocks import BINARY, INTEGER, SPIN
@@ -222,6 +222,9 @@ class Program(Problem):
         best = np.where(source.sign * source.costs > 0, least, most)
         return source.objective(best, charge=False)
 
+    def _broken(self, solution: Solution) -> Violations:
+        return Violations(each for each in self.violations(solution) if each.weight is None)
+
     def _plain_solution(self) -> Solution:
         domains = self._formulation.domains
         nearest_zero = np.clip(0, domains.lowest, domains.highest)
@@ -236,12 +239,6 @@ class Program(Problem):
     def __repr__(self) -> str:
         count = len(self._formulation.names)
         return f"{type(self).__name__}(n={self.n}, constraints={count}, sense={self.sense!r})"
-
-
-def least_magnitude(numbers: NDArray[Any]) -> float:
-    """The least non-zero magnitude among `numbers`, or else 0."""
-    magnitudes = np.abs(numbers[numbers != 0])
-    return float(magnitudes.min()) if len(magnitudes) else 0.0
 
 
 def read_bits(solution: Any, labels: Labels) -> NDArray[np.bool_]:

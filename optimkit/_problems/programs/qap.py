@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 from optimkit._core.problem import Objective, Problem, Solution
 from optimkit._problems.frames import aligned_frame, own_names
 from optimkit._problems.labels import Labels, as_labels, in_label_order, look_up, stated_order
-from optimkit._problems.numbers import as_array, as_integers, as_numbers, is_instance, weighted_sum
+from optimkit._problems.numbers import (
+    as_array,
+    as_integers,
+    as_numbers,
+    is_instance,
+    least_magnitude,
+    weighted_sum,
+)
 from optimkit._problems.pairs import in_stated_order, is_sparse
 from optimkit._problems.programs import exact
 from optimkit._problems.programs.binary_program import BinaryProgram
@@ -17,7 +24,7 @@ from optimkit._problems.programs.constraints import Stated
 from optimkit._problems.programs.formulation import Domains
 from optimkit._problems.programs.names import Family, Names
 from optimkit._problems.programs.polynomials import Polynomials
-from optimkit._problems.programs.program import least_magnitude, read_bits
+from optimkit._problems.programs.program import read_bits
 from optimkit._problems.quadratic import QUBO, Ising
 
 #: Converting takes some 200 bytes for each product of a flow and a distance.

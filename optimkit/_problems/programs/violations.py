@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from optimkit._core.problem import Objective
 from optimkit._problems.programs.exact import SAFE_LIMIT
 from optimkit._problems.programs.formulation import Formulation
-from optimkit._problems.programs.names import spelled
+from optimkit._problems.programs.names import subscripted
 
 _SHOWN = 20
 
@@ -29,7 +29,7 @@ class Violation(NamedTuple):
     def __repr__(self) -> str:
         amount = f"{self.amount:.6g}" if isinstance(self.amount, float) else self.amount
         soft = "" if self.weight is None else f" (soft, weight {self.weight})"
-        return f"{spelled(self.name, self.subscript)} is off by {amount}{soft}"
+        return f"{subscripted(self.name, self.subscript)} is off by {amount}{soft}"
 
 
 class Violations(list[Violation]):

@@ -25,9 +25,9 @@ from optimkit._solvers.clauses.local.focused import NoveltyPlusPlus, ProbSAT
 from optimkit._solvers.clauses.local.surveys import NEARLY_SATISFIED, _SurveyPropagation
 from optimkit._solvers.clauses.local.weighting import ClauseWeighting
 from optimkit._solvers.clauses.simplify import simplified
+from optimkit._solvers.generic.annealing import SimulatedAnnealing
+from optimkit._solvers.generic.borealis import Borealis
 from optimkit._solvers.generic.exhaustive import Exhaustive
-from optimkit._solvers.spins.monte_carlo.annealing import SimulatedAnnealing
-from optimkit._solvers.spins.monte_carlo.borealis import Borealis
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

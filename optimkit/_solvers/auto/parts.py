@@ -8,8 +8,8 @@ from optimkit._core.scheduler import Member, Pacing, Scheduler
 from optimkit._core.search import Search
 from optimkit._core.slices import TICK, Task
 from optimkit._core.solver import Solver
-from optimkit._solvers.spins.monte_carlo.annealing import SimulatedAnnealing
-from optimkit._solvers.spins.monte_carlo.borealis import Borealis
+from optimkit._solvers.generic.annealing import SimulatedAnnealing
+from optimkit._solvers.generic.borealis import Borealis
 
 #: The ticks in a step of the run, unless one step of a solver takes more.
 STEP_WORK = 1_000_000

@@ -11,8 +11,8 @@ from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
 from optimkit._problems.boolean import BooleanProblem
 from optimkit._solvers.auto.parts import member, monte_carlo, run_parts, work_left
+from optimkit._solvers.generic.borealis import Borealis
 from optimkit._solvers.generic.exhaustive import Exhaustive
-from optimkit._solvers.spins.monte_carlo.borealis import Borealis
 from optimkit._solvers.spins.reductions.rules import reduce_model
 
 #: Up to this many variables, enumerating a problem is quicker than reducing it.

@@ -15,7 +15,7 @@ from optimkit._forms.tours.graph import TourGraph, tour_graph
 from optimkit._linear.highs import scipy_is_imported
 from optimkit._problems.tsp import TSP
 from optimkit._solvers.tours.exact.branch_and_bound import BranchAndBound
-from optimkit._solvers.tours.exact.branch_and_cut import BranchAndCut
+from optimkit._solvers.tours.exact.branch_and_cut import _TourCuts
 from optimkit._solvers.tours.exact.proof import Proof
 from optimkit._solvers.tours.exact.trees import ascent_cost, one_tree_cost
 from optimkit._solvers.tours.twins import merge_twins
@@ -60,7 +60,7 @@ class _TimedProof(Solver):
         if not has_a_chance(search):
             return
         if scipy_is_imported() or search.time_left() > IMPORT_TIME:
-            yield from _run(BranchAndCut(), search)
+            yield from _run(_TourCuts(), search)
         elif search.problem.n <= PROOF_FIRST:
             yield from _run(BranchAndBound(), search)
 
@@ -75,14 +75,14 @@ def prove_in_turn(
         yield from heuristics or ()
     programs = min(PROGRAMS // n, (search.limits.max_steps - search.steps) // STEPS_A_PROGRAM)
     if n <= PROVABLE and programs:
-        yield from _run(BranchAndCut(), search, programs)
+        yield from _run(_TourCuts(), search, programs)
     yield from heuristics or ()
 
 
 def has_a_chance(search: Search) -> bool:
     n = search.problem.n
     seconds = min(search.time_left(), search.limits.stall_limit)
-    return n <= PROVABLE or (n <= BranchAndCut._most_cities and seconds >= (n / CUBE_UNIT) ** 3)
+    return n <= PROVABLE or (n <= _TourCuts._most_cities and seconds >= (n / CUBE_UNIT) ** 3)
 
 
 def _quick_proof(

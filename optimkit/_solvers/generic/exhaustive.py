@@ -5,8 +5,11 @@ from typing import Any, ClassVar
 
 from optimkit._core.solver import Solver
 from optimkit._problems.boolean import BooleanProblem
+from optimkit._problems.programs.program import Program
+from optimkit._problems.programs.qap import QAP
 from optimkit._problems.tsp import TSP
 from optimkit._solvers.generic.dispatch import _Dispatcher
+from optimkit._solvers.programs.exact.backtracking import _EveryPlacement, _EveryState
 from optimkit._solvers.spins.exact.enumeration import _EveryAssignment
 from optimkit._solvers.tours.exact.enumeration import _EveryTour
 
@@ -23,6 +26,10 @@ class Exhaustive(_Dispatcher):
     Tours are grown from city 0 along the edges that exist. A step adds one city to a path, and
     ``stats["tours"]`` counts those completed. With no limit, it refuses more than 16 cities.
 
+    A `Model`, a `BinaryProgram` or a `QAP` is searched depth first, without the branches that break
+    a constraint or already cost too much. A step is a branch. With no limit, it refuses more than
+    2^46 states that meet the one-hot and cardinality constraints.
+
     Proofs are exact for integer weights. For floats they hold to 1e-9 of the objective or of the
     smallest weight, whichever is larger; for tours, as in `BranchAndCut`.
 
@@ -34,8 +41,12 @@ class Exhaustive(_Dispatcher):
     (2, 'optimal', {1: True, 2: False})
     """
 
-    _problems: ClassVar = (BooleanProblem, TSP)
+    _problems: ClassVar = (BooleanProblem, Program, QAP, TSP)
     _parallel: ClassVar = False
 
     def _solver_for(self, problem: Any) -> Solver:
-        return _EveryTour() if isinstance(problem, TSP) else _EveryAssignment()
+        if isinstance(problem, BooleanProblem):
+            return _EveryAssignment()
+        if isinstance(problem, TSP):
+            return _EveryTour()
+        return _EveryPlacement() if isinstance(problem, QAP) else _EveryState()

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from optimkit._core.ladder import geometric, rounded
 from optimkit._core.slices import NO_STEP_LIMIT, TICK, Task
 from optimkit._solvers.spins.monte_carlo import simd
 from optimkit._solvers.spins.monte_carlo._annealing import Annealing
 from optimkit._solvers.spins.monte_carlo._scalar import ScalarAnnealing
 from optimkit._solvers.spins.monte_carlo.base import THRESHOLD_REUSE, _MonteCarlo
-from optimkit._solvers.spins.monte_carlo.ladder import geometric, rounded
 from optimkit._solvers.spins.monte_carlo.schedule import (
     PILOT_QUENCH,
     PILOT_SWEEPS,

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from optimkit._core.ladder import Floats, rounded
 from optimkit._core.problem import Objective
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
@@ -19,7 +20,6 @@ from optimkit._solvers.spins.monte_carlo import simd
 from optimkit._solvers.spins.monte_carlo._reads import Sweeps
 from optimkit._solvers.spins.monte_carlo._replicas import Replicas
 from optimkit._solvers.spins.monte_carlo.base import THRESHOLD_REUSE
-from optimkit._solvers.spins.monte_carlo.ladder import Floats, rounded
 
 LANES = 64
 #: The most sweeps whose temperatures are computed at once.

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optimkit._core.ladder import Floats, rounded
 from optimkit._forms.energy.landscape import Landscape
-from optimkit._solvers.spins.monte_carlo.ladder import Floats, rounded
 
 STAGES = 32
 PILOT_SWEEPS = 32

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from optimkit._core.ladder import Floats, distances, levelled, rounded
 from optimkit._core.slices import Task
 from optimkit._solvers.spins.monte_carlo import simd
 from optimkit._solvers.spins.monte_carlo._tempering import Tempering
 from optimkit._solvers.spins.monte_carlo.base import THRESHOLD_REUSE
-from optimkit._solvers.spins.monte_carlo.ladder import Floats, distances, levelled, rounded
 from optimkit._solvers.spins.monte_carlo.tracker import Tracker
 
 SLOTS = 32

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 
 import optimkit as ok
+from optimkit._solvers.generic.borealis import PRESETS
 from optimkit._solvers.spins.monte_carlo import simd
-from optimkit._solvers.spins.monte_carlo.borealis import PRESETS
 from tests.conformance.instances import build, clauses, edges
 from tests.oracles import brute_force
 from tests.public_data import DATA, known

@@ -1,0 +1,1 @@
+"""Programs and assignment problems as their solvers read them."""

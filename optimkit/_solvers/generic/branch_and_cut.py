@@ -1,0 +1,65 @@
+"""Branch and cut."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from optimkit._core.checks import check_choice
+from optimkit._core.solver import Solver
+from optimkit._problems.programs.program import Program
+from optimkit._problems.tsp import TSP
+from optimkit._solvers.generic.dispatch import _Dispatcher
+from optimkit._solvers.programs.exact.branch_and_cut import _ProgramCuts
+from optimkit._solvers.tours.exact.branch_and_cut import _TourCuts
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class BranchAndCut(_Dispatcher):
+    """Branch and cut on linear programs: proofs for tours and for linear models.
+
+    **Tours.** A few edges at each city are variables. The others enter when their reduced costs ask
+    for it, and are dropped once those show them to be in no better tour. Subtour cuts come from
+    minimum cuts, and blossoms and combs from cuts of shrunk graphs. Nodes are split on an edge by
+    strong branching, and `LinKernighan` makes tours from the fractional ones.
+
+    SciPy's HiGHS solves the programs, but is not trusted: every bound is recomputed from its duals
+    in integers. Proofs are exact for integer distances. For floats, no tour is shorter by more
+    than 1e-9 of the length of the one returned, or of the smallest distance if that is more.
+
+    A step is one linear program. ``stats`` counts the ``"nodes"``, the ``"cuts"`` and the
+    ``"edges"`` that were variables at the end. It runs on one thread, and takes up to 10,000
+    cities. If the time limit is too near for SciPy's first import, `BranchAndBound` stands in.
+
+    **Models and binary programs.** The linear relaxation gives a bound that is checked from its
+    duals. HiGHS's integer solver then searches the variables of least reduced cost, and more of
+    them until the rest cannot help. Products are linearised, which only suits a few thousand of
+    them. Every solution is checked exactly, but such a proof rests on HiGHS's own search, to the
+    tolerance in :doc:`/methods/programs`. Where the coefficients' range makes that unsafe,
+    `Exhaustive` finishes the proof. A step is about a node, and ``stats["nodes"]`` counts those.
+
+    Parameters
+    ----------
+    combs : {"auto", True, False}, default "auto"
+        For tours: whether to look for blossoms and combs, or for subtour cuts only. ``"auto"`` does
+        so from the start if a city's neighbours tend to be each other's, as on a map, and otherwise
+        only in a search that has grown long.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import optimkit as ok
+    >>> problem = ok.TSP.from_points(np.random.default_rng(0).random((60, 2)))
+    >>> result = ok.BranchAndCut().solve(problem, rng=0)
+    >>> result.status, result.gap
+    ('optimal', 0.0)
+    """
+
+    combs: bool | str = "auto"
+
+    _problems: ClassVar = (Program, TSP)
+    _parallel: ClassVar = False
+
+    def __post_init__(self) -> None:
+        check_choice("combs", self.combs, ("auto", True, False))
+
+    def _solver_for(self, problem: Any) -> Solver:
+        return _TourCuts(combs=self.combs) if isinstance(problem, TSP) else _ProgramCuts()

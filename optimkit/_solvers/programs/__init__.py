@@ -1,0 +1,1 @@
+"""Solvers for programs with constraints, and for quadratic assignment."""

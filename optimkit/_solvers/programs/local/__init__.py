@@ -1,0 +1,1 @@
+"""Local search by moves that keep a program's structure."""
