@@ -1,4 +1,8 @@
-"""What a bad file raises."""
+"""What a bad file raises, and how doubtful input is warned of."""
+
+import sys
+import warnings
+from types import FrameType
 
 
 class FormatError(ValueError):
@@ -38,3 +42,17 @@ class FormatError(ValueError):
 def quoted(text: str) -> str:
     """A piece of a file, short enough for a message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def users_level() -> int:
+    """The ``stacklevel``, for the caller's warning, of the nearest code outside this package."""
+    level = 1
+    frame: FrameType | None = sys._getframe(1)
+    while frame and frame.f_globals.get("__name__", "").startswith("optimkit."):
+        level, frame = level + 1, frame.f_back
+    return level
+
+
+def warn_user(message: str) -> None:
+    """Issue a UserWarning that points at the user's own line."""
+    warnings.warn(message, stacklevel=users_level())

@@ -9,26 +9,11 @@ from libc.string cimport memcpy
 from optimkit._core._types cimport int64_t, uint8_t, uint64_t
 
 
-# The type of a token. That of a word of one printable character is its code, in lower case.
-cpdef enum:
-    INTEGER = 0     # its value is the number
-    REAL = 1        # its value holds the bits of a double
-    HUGE = 2        # an integer of 2^63 or more in size; its value is its offset in the text
-    WORD = 3        # its value is its offset in the text
-
 cdef enum:
     SAFE_DIGITS = 19    # so many decimal digits always fit in 64 bits
 
 cdef uint64_t EXACT = 1ULL << 53                        # doubles hold every integer up to here
 cdef double[23] POWERS = [float(10**k) for k in range(23)]      # the exact powers of ten
-
-
-cdef inline bint is_space(uint8_t c) noexcept nogil:
-    return (c == c' ') | (<uint8_t>(c - c'\t') <= c'\r' - c'\t')
-
-
-cdef inline bint is_digit(uint8_t c) noexcept nogil:
-    return <uint8_t>(c - c'0') <= 9
 
 
 cdef inline uint8_t lower(uint8_t c) noexcept nogil:
@@ -101,7 +86,7 @@ cdef int parse_real(const uint8_t* start, const uint8_t* end, int64_t* value) ex
     return REAL
 
 
-cdef inline int take_token(const uint8_t** cursor, const uint8_t* end, int64_t* value) except -1:
+cdef int take_token(const uint8_t** cursor, const uint8_t* end, int64_t* value) except -1:
     """Move past a token and return its type. Set `value` only for an INTEGER or a REAL."""
     cdef const uint8_t* start = cursor[0]
     cdef bint negative = start[0] == c'-'

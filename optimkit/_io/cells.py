@@ -1,24 +1,53 @@
-"""A table as spreadsheets and people save it: its delimiter, its cells, numbers and names."""
+"""A table as programs and people save it: its delimiter, and its cells as text or numbers."""
 
-import io
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optimkit._core.errors import quoted
+from optimkit._io._scan import HUGE, INTEGER, REAL
+from optimkit._io._split import EMPTY, LOCAL, factorize, join, split
+from optimkit._io.decimals import in_plain_spelling, is_number
 from optimkit._io.source import Source
 from optimkit._io.tokens import Tokens
-from optimkit._problems.columns import role_of
+from optimkit._problems.headings import named_ends, plane_pairs, sphere_pairs
 
 _DELIMITERS = "\t;|, "
-_NUMBER = re.compile(r"[-+\u2212]?(?:[.,]?\d[\d.,'\u2019\s]*(?:e[-+]?\d+)?|inf|infinity)", re.I)
-#: Spaces and apostrophes between groups of three digits.
-_GROUP_GAP = re.compile(r"(?<=\d)['\u2019 \u00a0\u202f\u2009](?=\d{3}(?!\d))")
-_BLANKS = re.compile(r"[\s\u200b\ufeff]")
+#: So many bytes from each end of a text are enough to tell its delimiter.
+_SAMPLE = 2**18
+
+
+@dataclass(frozen=True)
+class _Store:
+    """Every cell of a text, by its number. See `_split.split` for the arrays."""
+
+    packed: NDArray[np.uint8]
+    bounds: NDArray[np.int64]
+    types: NDArray[np.uint8]
+    values: NDArray[np.int64]
+    quoted: NDArray[np.uint8]
+
+    def joined(self, cells: NDArray[np.int64]) -> str:
+        """The text of some cells, with a NUL, which none of them holds, after each."""
+        return join(self.packed, self.bounds, np.ascontiguousarray(cells).ravel()).decode()
+
+    def texts(self, cells: NDArray[np.int64]) -> list[str]:
+        return self.joined(cells).split("\0")[:-1]
+
+
+@dataclass(frozen=True)
+class _CellTokens(Tokens):
+    """Tokens that are cells, and are quoted whole in a message."""
+
+    store: _Store
+    cells: NDArray[np.int64]
+
+    def word(self, position: Any) -> str:
+        return self.store.texts(self.cells[[position]])[0] or "(empty)"
 
 
 @dataclass(frozen=True)
@@ -27,154 +56,127 @@ class Cells:
 
     source: Source
     delimiter: str
-    rows: list[list[str]]
+    store: _Store
+    #: The number of the cell in each row and column; 0, an empty cell, past the end of a row.
+    where: NDArray[np.int64]
     #: The line on which each row ends.
-    lines: list[int]
+    lines: NDArray[np.int64]
 
     @classmethod
     def read(cls, source: Source) -> "Cells":
-        import csv
-
-        text = source.decoded()
-        stated = re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE)
-        delimiter = stated[1] if stated else _find_delimiter(text)
-        reader = _reader(text, delimiter)
-        rows, lines = [], []
+        text = source.text if source.text.isascii() else source.decoded().encode()
+        delimiter = source.delimiter
+        if stated := re.match(rb'"?sep=([\t -~])"?.*', text, re.IGNORECASE):
+            text, delimiter = text[stated.end() :], stated[1].decode()
+        delimiter = delimiter or _find_delimiter(text)
+        if delimiter == " ":
+            text = _with_heading_uncommented(text.replace("\u00a0".encode(), b" "))
         try:
-            for row in islice(reader, bool(stated), None):
-                cells = [cell.strip().strip("\u200b\ufeff") for cell in row]
-                if any(cells) and not _is_comment(cells):
-                    rows.append(cells)
-                    lines.append(reader.line_num)  # type: ignore[attr-defined]
-        except csv.Error as error:
-            raise source.error(f"bad quoting: {error}", (lines or [0])[-1] + 1) from None
-        if not rows:
+            packed, bounds, types, values, quoted, starts, lines = split(text, ord(delimiter))
+        except ValueError as error:
+            raise source.error(f"bad quoting: {error.args[0]}", error.args[1]) from None
+        if not len(lines):
             raise source.error("the table is empty")
-        width = max(map(len, rows))
-        if width * len(rows) > 4 * len(text) + 10_000:
-            line = lines[[len(row) for row in rows].index(width)]
+        widths = np.diff(starts)
+        width = int(widths.max())
+        if width * len(lines) > 4 * len(text) + 10_000:
+            line = int(lines[widths.argmax()])
             raise source.error(f"this row has {width} cells, far more than the others", line)
-        return cls(source, delimiter, [row + [""] * (width - len(row)) for row in rows], lines)
+        where = starts[:-1, None] + np.arange(width)
+        if (short := np.flatnonzero(widths < width)).size:
+            where[short] *= np.arange(width) < widths[short, None]
+        return cls(source, delimiter, _Store(packed, bounds, types, values, quoted), where, lines)
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return len(self.lines)
 
     def __getitem__(self, rows: slice) -> "Cells":
-        return replace(self, rows=self.rows[rows], lines=self.lines[rows])
+        return replace(self, where=self.where[rows], lines=self.lines[rows])
 
-    def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows]
+    @property
+    def width(self) -> int:
+        return self.where.shape[1]
+
+    def line(self, row: Any) -> int:
+        return int(self.lines[row])
+
+    def row(self, at: int) -> list[str]:
+        return self.store.texts(self.where[at])
+
+    def column(self, at: int) -> list[str]:
+        return self.store.texts(self.where[:, at])
+
+    def types(self, columns: Any = slice(None)) -> NDArray[np.uint8]:
+        return self.store.types[self.where[:, columns]]
+
+    def are_filled(self, columns: Any = slice(None)) -> NDArray[np.bool_]:
+        return self.types(columns) != EMPTY
+
+    def are_numbers(self, columns: Any = slice(None)) -> NDArray[np.bool_]:
+        """Which cells of some columns look like numbers in some country's spelling."""
+        types = self.types(columns)
+        return (types <= HUGE) | (types == LOCAL)
+
+    def are_quoted(self, at: int) -> bool:
+        """Whether every cell of a column stands in quotes."""
+        return bool(self.store.quoted[self.where[:, at]].all())
+
+    def floats(self, columns: Any) -> NDArray[np.float64]:
+        """Some columns, with NaN for each cell that is no number as the tokenizer spells them."""
+        types, values = self.types(columns), self.store.values[self.where[:, columns]]
+        reals = np.where(types == REAL, values.view(np.float64), np.nan)
+        return np.where(types == INTEGER, values, reals)
+
+    def distinct(self, columns: Any) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """For each cell of some columns, the number of its text; and a cell with each text."""
+        cells = np.ascontiguousarray(self.where[:, columns]).ravel()
+        return factorize(self.store.packed, self.store.bounds, cells)
+
+    def with_columns(self, columns: Any) -> "Cells":
+        return replace(self, where=self.where[:, columns])
 
     def without_empty_columns(self) -> "Cells":
-        kept = [i for i, column in enumerate(zip(*self.rows, strict=True)) if any(column)]
-        return replace(self, rows=[[row[i] for i in kept] for row in self.rows])
+        if self[:2].are_filled().any(axis=0).all():
+            return self
+        return self.with_columns(self.are_filled().any(axis=0))
 
     def tokens(self, columns: Sequence[int]) -> Tokens:
         """A token for each cell of `columns`, row by row, with numbers in the tokenizer's form."""
-        # No cell holds a NUL.
-        text = "\0".join(row[i] or "(empty)" for row in self.rows for i in columns)
-        text = _BLANKS.sub("_", _GROUP_GAP.sub("", text))
-        cells = self._with_points(text, len(columns)).replace("\0", " ")
-        scanned = Tokens.scan(self.source.name, cells.encode())
+        source, store, cells = self.source, self.store, self.where.take(columns, axis=1).ravel()
+        types, values = store.types[cells], store.values[cells]
+        points_may_group = self.delimiter == ";" or source.decimal == ","
+        if (types == LOCAL).any() or (points_may_group and (types == REAL).any()):
+            filled = np.flatnonzero(types != EMPTY)
+            text = in_plain_spelling(
+                store.joined(cells[filled]),
+                source.decimal,
+                points_may_group,
+                lambda cause, at: source.error(cause, self.line(filled[at] // len(columns))),
+            )
+            scanned = Tokens.scan(source.name, text.replace("\0", " ").encode())
+            types[filled], values[filled] = scanned.types, scanned.values
         starts = np.arange(len(self) + 1) * len(columns)
-        return replace(scanned, starts=starts, lines=np.array(self.lines), gaps=starts * 0)
-
-    def _with_points(self, text: str, width: int) -> str:
-        """The cells of `text` with a point for the decimal mark, and no mark between thousands."""
-        if "," not in text and self.delimiter != ";" and self.source.decimal != ",":
-            return text
-        cells = text.split("\0")
-        decimal = self.source.decimal or self._find_decimal(cells, width)
-        group = "," if decimal == "." else "."
-        grouped = re.compile(rf"[-+\u2212]?[1-9]\d{{0,2}}(?:\{group}\d{{3}})+(?:\{decimal}\d*)?")
-        for at, cell in enumerate(cells):
-            if group in cell and is_number(cell):
-                if not grouped.fullmatch(cell):
-                    cause = f"{quoted(cell)} is no number if the decimal mark is {decimal!r}"
-                    raise self.source.error(cause, self.lines[at // width])
-                cells[at] = cell.replace(group, "")
-        return "\0".join(cells).replace(",", ".")
-
-    def _find_decimal(self, cells: list[str], width: int) -> str:
-        """The mark that some number can only have as its decimal mark."""
-        doubtful, plain = None, []
-        for at, cell in enumerate(cells):
-            marks = [character for character in cell if character in ".,"]
-            if not is_number(cell):
-                continue
-            if not marks:
-                plain.append(cell.lstrip("+-\u2212"))
-            elif marks.count(marks[-1]) > 1:
-                return "," if marks[-1] == "." else "."
-            elif not re.fullmatch(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}", cell):
-                return marks[-1]
-            elif doubtful is None:
-                doubtful = at
-        if doubtful is None:
-            return "."
-        # Where thousands are marked, a long number would not stand unmarked.
-        if any(len(cell) > 3 and cell.isdigit() for cell in plain):
-            return cells[doubtful][-4]
-        raise self.source.error(
-            f"{quoted(cells[doubtful])} may have a decimal mark or a thousands separator: "
-            "pass decimal='.' or decimal=','",
-            self.lines[doubtful // width],
-        )
+        gaps = np.broadcast_to(0, len(starts))
+        return _CellTokens(source.name, b"", types, values, starts, self.lines, gaps, store, cells)
 
 
-def is_number(cell: str) -> bool:
-    """Whether a cell looks like a number in some country's spelling."""
-    return _NUMBER.fullmatch(cell) is not None
+def _with_heading_uncommented(text: bytes) -> bytes:
+    """The text without the ``#`` of an opening comment that names its columns, as NumPy's does."""
+    opening = re.match(rb"(?:[ \t]*+(?:#.*+)?\n)*+", text)
+    assert opening is not None
+    width = len(text[opening.end() :][:1000].partition(b"\n")[0].split())
+    for comment in re.finditer(rb"(?m)^[ \t]*(#)(.{0,500})$", opening[0][:_SAMPLE]):
+        names = comment[2].decode(errors="replace").split()
+        pairs = [*plane_pairs(names), *sphere_pairs(names), named_ends(names)]
+        if any(pair and (len(names) == width or {*pair[:2]} == {0, 1}) for pair in pairs):
+            return text[: comment.start(1)] + text[comment.end(1) :]
+    return text
 
 
-def cell_names(labels: Sequence[Hashable]) -> list[str]:
-    """A distinct text for each label, which no spreadsheet takes for a formula."""
-    names = [_cell_name(label) for label in labels]
-    if len(set(names)) == len(names):
-        return names
-    return [f"'{name} ({index})" for index, name in enumerate(names)]
-
-
-def _cell_name(label: Hashable) -> str:
-    if type(label) is int and 0 <= label < 10**18:
-        return str(label)
-    text = label if isinstance(label, str) else _stable_repr(label)
-    is_plain = text[:1].isalpha() and text.isprintable() and not (is_number(text) or role_of(text))
-    if is_plain and not re.search(r"[;|]| $", text):
-        return text
-    # The apostrophe is how spreadsheets mark text. Some split cells at semicolons.
-    return (
-        "'" + "".join(c if c.isprintable() and c not in ";|" else "_" for c in text[:999]).strip()
-    )
-
-
-def _stable_repr(label: Hashable) -> str:
-    """As ``repr``, but with sets in order: their own differs from one process to the next."""
-    if isinstance(label, frozenset):
-        return f"{{{', '.join(sorted(map(_stable_repr, label)))}}}"
-    if isinstance(label, tuple):
-        return f"({', '.join(map(_stable_repr, label))})"
-    return repr(label)
-
-
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(("#", "```")) and not any(cells[1:])
-
-
-def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
-    import csv
-
-    if delimiter == " ":
-        text = re.sub(r"(?m)^ +", "", text.replace("\t", " ").replace("\u00a0", " "))
-        # Comments go here, as they would split into cells. One that names columns is a header.
-        text = re.sub(r"(?mi)^#(?: *(?=x +y\b|lat\w* +lo?n|lo?n\w* +lat)|.*)", "", text)
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-
-
-def _find_delimiter(text: str) -> str:
+def _find_delimiter(text: bytes) -> str:
     """The first of the delimiters that splits most of some lines from both ends of the text."""
-    lines = [line for line in text.split("\n") if line.strip() and not line.startswith("#")]
-    sample = [re.sub(r'"[^"]*"', "q", line.strip()) for line in chain(lines[:5], lines[-20:])]
+    ends = [_data_lines(part) for part in (text[:_SAMPLE], text[-_SAMPLE:])]
+    sample = [re.sub(r'"[^"]*"', "q", line.strip()) for line in ends[0][:5] + ends[1][-20:]]
     uses = Counter(mark for line in sample for mark in _DELIMITERS if mark in line)
     # Spaces win over decimal commas, and over tabs where the two are mixed between numbers.
     if all(re.fullmatch(r"[-+]?\d+(,\d+)?( +[-+]?\d+(,\d+)?)+", line) for line in sample[-3:]):
@@ -187,3 +189,8 @@ def _find_delimiter(text: str) -> str:
         (mark for mark in _DELIMITERS if 2 * uses[mark] > len(sample)),
         " " if uses[" "] > uses[","] else ",",
     )
+
+
+def _data_lines(text: bytes) -> list[str]:
+    lines = text.decode(errors="replace").split("\n")
+    return [line for line in lines if line.strip() and not line.startswith("#")]

@@ -1,5 +1,6 @@
 """Files of clauses: DIMACS CNF, the WCNF dialects, and clauses of one length with no closing 0."""
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -7,66 +8,178 @@ from numpy.typing import NDArray
 
 from optimkit._core.errors import quoted
 from optimkit._io._scan import HUGE, INTEGER, REAL
+from optimkit._io.clause_buffer import ClauseBuffer
+from optimkit._io.foreign import refuse_xor_clauses
 from optimkit._io.source import Source
 from optimkit._io.tokens import Tokens, Where
 from optimkit._problems.clauses import Clauses
-from optimkit._problems.satisfiability import SAT
+from optimkit._problems.labels import MOST_VARIABLES
+from optimkit._problems.satisfiability import SAT, MaxSAT
 
 COMMENTS = b"c#"
 
 
+class _Reading:
+    """A file of clauses, a block of lines at a time, and what is known of it so far."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.header = Tokens.scan(source.name, b"")
+        #: The header's numbers of variables and of clauses.
+        self.declared: list[int] | None = None
+        #: Whether SATLIB's trailer ends the file.
+        self.closed = False
+        #: The highest variable, and its line.
+        self.highest, self.line = 0, 0
+
+    def bodies(self, dialect: str, is_whole: Callable[[Tokens], bool]) -> Iterator[Tokens]:
+        """Blocks of clauses, without the ``p`` line and the trailer."""
+        refuse_xor_clauses(self.source)
+        blocks = self.source.blocks(COMMENTS, lambda tokens: is_whole(_without_header(tokens)))
+        for count, (tokens, is_last) in enumerate(blocks):
+            if not count and tokens[:1].opens_with("p").any():
+                self._take_header(tokens[:1], dialect)
+                tokens = tokens[1:]
+            for stop in range(max(len(tokens) - 2, 0), len(tokens) * is_last):
+                trailer = tokens[stop:]
+                words = [trailer.word(i) for i in range(min(len(trailer.types), 3))]
+                if words in (["%"], ["%", "0"]):
+                    tokens, self.closed = tokens[:stop], True
+                    break
+            yield tokens
+
+    def _take_header(self, header: Tokens, dialect: str) -> None:
+        if header.widths[0] > 1 and header.word(1).lower() != dialect:
+            raise header.error(f"expected 'p {dialect}', found {quoted('p ' + header.word(1))}", 0)
+        if dialect == "cnf":
+            where = header.table("'p cnf variables clauses'", 4)[0]
+        else:
+            where = header.table("'p wcnf variables clauses [top]'", 4, 5)[0]
+        self.header, self.declared = (
+            header,
+            header.integers(where[2:4], "a count", least=0).tolist(),
+        )
+
+    def literals(self, body: Tokens, where: Where) -> NDArray[np.int64]:
+        """The literals at `where`, whose highest variable is noted."""
+        literals = body.integers(where, "a literal")
+        if (
+            highest := max(int(literals.max(initial=0)), -int(literals.min(initial=0)))
+        ) > self.highest:
+            position = np.arange(len(body.types))[where][np.abs(literals).argmax()]
+            self.highest, self.line = highest, body.line_of(position)
+            if self.source.check_size(highest, self.line) > MOST_VARIABLES:
+                raise body.error(
+                    f"variable {highest} is over the limit of {MOST_VARIABLES}", position
+                )
+        return literals
+
+    def check_open_end(self) -> None:
+        """A last clause may lack its 0, if a header or a line end suggests that the file is whole."""
+        if not self.declared and not self.source.text.endswith(b"\n"):
+            raise self.source.cut_short("the last clause has neither a closing 0 nor a line end")
+
+    def count_variables(self, clauses: int, *, may_be_empty: bool = False) -> int:
+        """Hold the clauses to the header's two counts, and return the number of variables."""
+        source = self.source
+        if not self.declared:
+            is_empty = source.note.get("count") == 0 or (may_be_empty and not source.note)
+            if not clauses and not is_empty:
+                raise source.cut_short("it holds only comments")
+            source.check_noted_count(clauses, "clauses")
+            return max(source.note.get("n", 0), self.highest)
+        n = source.check_size(self.declared[0], int(self.header.lines[0]))
+        line = int(self.header.lines[-1])
+        source.check_count(clauses, self.declared[1], "clauses", line, whole=self.closed)
+        if self.highest > n:
+            cause = f"variable {self.highest} is beyond the {n} that the header declares"
+            source.warn(cause, self.line)
+        return max(n, self.highest)
+
+
 def read_cnf(source: Source, kind: Any) -> Any:
     """Read DIMACS CNF."""
-    header, body, closed = _split(source, "cnf")
-    declared = header.header("'p cnf variables clauses'", 4, skip=2) if len(header) else None
-    literals = body.integers(slice(None), "a literal")
-    ends = np.flatnonzero(literals == 0)
-    if len(literals) and literals[-1] != 0:
-        ends = np.append(ends, len(literals))
-        _check_open_end(source, header)
-    elif declared and 0 < declared[1] == len(ends) - 1 and ends[-2] + 1 == ends[-1]:
+    reading, clauses, ends_empty = _Reading(source), ClauseBuffer(), False
+    for body in reading.bodies("cnf", lambda tokens: not tokens.values[-1:].any()):
+        literals = reading.literals(body, slice(None))
+        ends = np.flatnonzero(literals == 0)
+        if len(literals) and literals[-1] != 0:
+            ends = np.append(ends, len(literals))
+            reading.check_open_end()
+        lengths = np.diff(ends, prepend=-1) - 1
+        clauses.add(lengths, literals[literals != 0])
+        if len(lengths):
+            ends_empty, last_line = lengths[-1] == 0, int(body.lines[-1])
+    if ends_empty and reading.declared and 0 < reading.declared[1] == len(clauses) - 1:
         # A 0 alone after the last clause is the other half of SATLIB's trailer.
-        source.warn("a 0 after the last clause was ignored", int(body.lines[-1]))
-        ends = ends[:-1]
-    n = _count_variables(source, header, declared, len(ends), closed, body, slice(None), literals)
-    starts = np.append(0, ends - np.arange(len(ends)))
-    return kind(Clauses.from_arrays(starts, literals[literals != 0]), n=n)
+        source.warn("a 0 after the last clause was ignored", last_line)
+        clauses.drop_last_empty()
+    n = reading.count_variables(len(clauses))
+    return kind(clauses.build(), n=n)
 
 
 def read_wcnf(source: Source, kind: Any) -> Any:
     """Read WCNF: with a ``p`` line, which may give the weight of hard clauses, or with ``h``."""
-    header, body, closed = _split(source, "wcnf")
-    declared = top = None
-    if len(header):
-        layout = "'p wcnf variables clauses [top]'"
-        where = header.table(layout, 4, 5)[0]
-        declared = header.integers(where[2:4], "a count", least=0).tolist()
-        top = _exact_number(header, 4, "the top weight") if len(where) == 5 else None
-
-    heads, ends = _find_weighted_clauses(body)
-    if len(ends) < len(heads):
-        ends = np.append(ends, len(body.types))
-        if ends[-1] == heads[-1] + 1:
-            raise source.cut_short("the last clause has a weight and nothing more")
-        _check_open_end(source, header)
-    is_literal = np.ones(len(body.types) + 1, dtype=bool)
-    is_literal[heads] = is_literal[ends] = False
-    is_literal = is_literal[:-1]
-    literals = body.integers(is_literal, "a literal")
-    n = _count_variables(source, header, declared, len(ends), closed, body, is_literal, literals)
-
-    is_hard = _find_hard(body, heads, top)
-    weights = body.numbers(heads[~is_hard], "a clause weight")
-    body.require(weights >= 0, heads[~is_hard], "a clause weight of at least 0")
-    lengths = ends - heads - 1
-    in_hard = np.repeat(is_hard, lengths)
-    hard = Clauses.from_arrays(np.append(0, lengths[is_hard].cumsum()), literals[in_hard])
-    if kind is SAT:
-        if len(weights):
+    reading, hard, soft, parts, top = _Reading(source), ClauseBuffer(), ClauseBuffer(), [], None
+    for body in reading.bodies("wcnf", _ends_with_clause):
+        if len(reading.header.types) == 5:
+            top = _exact_number(reading.header, 4, "the top weight")
+        heads, ends = _find_weighted_clauses(body)
+        if len(ends) < len(heads):
+            ends = np.append(ends, len(body.types))
+            if ends[-1] == heads[-1] + 1:
+                raise source.cut_short("the last clause has a weight and nothing more")
+            reading.check_open_end()
+        is_literal = np.ones(len(body.types) + 1, dtype=bool)
+        is_literal[heads] = is_literal[ends] = False
+        literals, is_hard = reading.literals(body, is_literal[:-1]), _find_hard(body, heads, top)
+        parts.append(body.numbers(heads[~is_hard], "a clause weight"))
+        if kind is SAT and len(parts[-1]):
             raise body.error("a soft clause, which SAT cannot hold: use MaxSAT", heads[~is_hard][0])
-        return SAT(hard, n=n)
-    soft = Clauses.from_arrays(np.append(0, lengths[~is_hard].cumsum()), literals[~in_hard])
-    return kind(soft, weights, hard=hard, n=n)
+        if kind is not MaxSAT:
+            body.require(parts[-1] >= 0, heads[~is_hard], "a clause weight of at least 0")
+        lengths = ends - heads - 1
+        in_hard = np.repeat(is_hard, lengths)
+        hard.add(lengths[is_hard], literals[in_hard])
+        soft.add(lengths[~is_hard], literals[~in_hard])
+    n = reading.count_variables(len(hard) + len(soft), may_be_empty=True)
+    if kind is SAT:
+        return SAT(hard.build(), n=n)
+    weights = np.concatenate(parts)
+    parts.clear()
+    if weights.min(initial=0) < 0:
+        return _with_negated_clauses(source, soft.build(), weights, hard, n, top)
+    return kind(soft.build(), weights, hard=hard.build(), n=n)
+
+
+def _with_negated_clauses(
+    source: Source, given: Clauses, weights: NDArray[Any], hard: ClauseBuffer, n: int, top: Any
+) -> MaxSAT:
+    """As PySAT does, replace each clause of weight -w by its negation, of weight w.
+
+    The negation is the unit clause of a new variable, which hard clauses make equal to the clause.
+    """
+    kept, lengths, soft = weights >= 0, np.diff(given.starts), ClauseBuffer()
+    soft.add(lengths[kept], given.literals[np.repeat(kept, lengths)])
+    more_hard, units, unit_weights, declared = [], [], [], n
+    for at in np.flatnonzero(~kept & (lengths > 0)).tolist():
+        selector, *rest = clause = given[at]
+        if rest:
+            selector = n = n + 1
+            more_hard += [*((selector, -literal) for literal in clause), (-selector, *clause)]
+        if top is not None and -weights[at].item() >= top:
+            more_hard.append((-selector,))
+        else:
+            units.append((-selector,))
+            unit_weights.append(-weights[at])
+    for buffer, more in (hard, Clauses(more_hard)), (soft, Clauses(units)):
+        buffer.add(np.diff(more.starts), more.literals)
+    source.warn(
+        "a clause of weight -w was read as PySAT reads it: satisfying it costs w"
+        + (f", through the new variables from {declared + 1}" if n > declared else "")
+    )
+    weights = np.append(weights[kept], np.array(unit_weights, weights.dtype))
+    return MaxSAT(soft.build(), weights, hard=hard.build(), n=n)
 
 
 def read_ksat(source: Source, kind: Any) -> Any:
@@ -88,56 +201,21 @@ def _read_fixed_length(
     source: Source, kind: Any, header: Tokens, declared: list[int] | None, body: Tokens, k: int
 ) -> Any:
     body.table("the literals of a clause", k)
-    literals = body.integers(slice(None), "a literal")
+    reading = _Reading(source)
+    reading.header, reading.declared = header, declared
+    literals = reading.literals(body, slice(None))
     body.require(literals != 0, slice(None), "a literal other than 0")
-    n = _count_variables(source, header, declared, len(body), False, body, slice(None), literals)
+    n = reading.count_variables(len(body))
     return kind(Clauses.from_arrays(body.starts, literals), n=n)
 
 
-def _split(source: Source, dialect: str) -> tuple[Tokens, Tokens, bool]:
-    """The ``p`` line if there is one, the clauses, and whether SATLIB's trailer closes them."""
-    tokens = source.data_tokens(COMMENTS)
-    first = int(tokens[:1].opens_with("p").sum())
-    if first and tokens.widths[0] > 1 and tokens.word(1).lower() != dialect:
-        raise tokens.error(f"expected 'p {dialect}', found {quoted('p ' + tokens.word(1))}", 0)
-    for stop in range(max(len(tokens) - 2, first), len(tokens)):
-        trailer = tokens[stop:]
-        if [trailer.word(i) for i in range(min(len(trailer.types), 3))] in (["%"], ["%", "0"]):
-            return tokens[:first], tokens[first:stop], True
-    return tokens[:first], tokens[first:], False
+def _without_header(tokens: Tokens) -> Tokens:
+    return tokens[int(tokens[:1].opens_with("p").sum()) :]
 
 
-def _check_open_end(source: Source, header: Tokens) -> None:
-    """A last clause may lack its 0, if a header or a line end suggests that the file is whole."""
-    if not len(header) and not source.text.endswith(b"\n"):
-        raise source.cut_short("the last clause has neither a closing 0 nor a line end")
-
-
-def _count_variables(
-    source: Source,
-    header: Tokens,
-    declared: list[int] | None,
-    clauses: int,
-    closed: bool,
-    body: Tokens,
-    where: Where,
-    literals: NDArray[np.int64],
-) -> int:
-    """Hold the clauses to the header's two counts, and return the number of variables."""
-    n = source.note.get("n", 0)
-    if declared:
-        line = int(header.lines[-1])
-        n = source.check_size(declared[0], int(header.lines[0]))
-        source.check_count(clauses, declared[1], "clauses", line, whole=closed)
-    else:
-        source.check_noted_count(clauses, "clauses")
-    highest = max(int(literals.max(initial=0)), -int(literals.min(initial=0)))
-    if highest > n:
-        line = body.line_of(np.arange(len(body.types))[where][np.abs(literals).argmax()])
-        source.check_size(highest, line)
-        if declared:
-            source.warn(f"variable {highest} is beyond the {n} that the header declares", line)
-    return source.check_size(max(n, highest))
+def _ends_with_clause(body: Tokens) -> bool:
+    heads, ends = _find_weighted_clauses(body)
+    return len(heads) == len(ends)
 
 
 def _find_weighted_clauses(body: Tokens) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 
 from optimkit._io._scan import HUGE
+from optimkit._io.foreign import refuse_numbers, refuse_text
 from optimkit._io.formats import FORMATS, format_of_suffix
 from optimkit._io.kinds import CLAUSE_KINDS, GRAPH_KINDS, QUADRATIC_KINDS, unsaid
+from optimkit._io.matrices import is_matrix
+from optimkit._io.networkx_text import has_attributes
 from optimkit._io.opening import suffixes
-from optimkit._io.quadratic import declared_vartype
+from optimkit._io.quadratic import declared_offset, declared_vartype
 from optimkit._io.source import Source
 from optimkit._io.tokens import Tokens
 from optimkit._io.tsplib import KEYWORDS
+from optimkit._problems.quadratic import QUBO
 from optimkit._problems.satisfiability import SAT
 from optimkit._problems.tsp import TSP
 
@@ -22,19 +26,35 @@ _SIGNATURES = {
     rb"p\s+cnf\b": "cnf",
     rb"p\s+wcnf\b": "wcnf",
     rb"p\s+qubo\b": "qbsolv",
-    rb"p\s+(edges?|col|td|tw|vc|ds|cep|clq|graph)\s": "dimacs",
+    rb"p\s+(edges?|col|td|tw|vc|ds|cep|clq|graph)\s|p\s+[a-z][\w-]*(\s+\d+){2,3}$": "dimacs",
     rb"(%b)\s*:|(node_coord|edge_weight|tour)_section|dimension\s+\d+$"
     % KEYWORDS.encode(): "tsplib",
     rb'{\s*("|$)': "json",
 }
-_COMMENT = re.compile(rb"[#%]|c(?!omment\s*:)", re.IGNORECASE)
+#: How the binary formats that are read start.
+_BINARY = {
+    rb"\x93NUMPY": "npy",
+    rb"\d{1,9}\r?\n(?:c.*+\n|\n)*+p[ \t]+(?:edge|col)[ \t]": "dimacs-binary",
+}
+#: A line that is neither blank nor a comment.
+_LINE = re.compile(rb"(?im)^[ \t]*+(?![#%]|c(?!omment[ \t]*:))(\S.*)")
+
+
+def binary_format(data: bytes) -> str | None:
+    """The name of the format of `data`, if it is a binary one that is read."""
+    if data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data:
+        return "xlsx"
+    return next((name for start, name in _BINARY.items() if re.match(start, data)), None)
 
 
 def detect(source: Source, kind: Any) -> str:
     """The name of the format of `source`, which is to be read as `kind` if that is not None."""
-    if next(source.lines(), b"").lower().startswith(b"%%matrixmarket"):
+    if re.match(rb"(?i)\s*%%?matrixmarket\s", source.text):
         return "mtx"
-    head = list(islice((line for line in source.lines() if not _COMMENT.match(line)), 20))
+    head = [line[1].rstrip() for line in islice(_LINE.finditer(source.text), 20)]
+    if name := _markup_format(source.text[:4000]):
+        return name
+    refuse_text(source, head)
     first = head[0].replace("\u00a0".encode(), b" ") if head else b""
     signed = (name for start, name in _SIGNATURES.items() if re.match(start, first, re.IGNORECASE))
     name = next(signed, None)
@@ -49,8 +69,16 @@ def detect(source: Source, kind: Any) -> str:
         return name
     if named in ("cnf", "wcnf") and any(line[:2].lower().strip() == b"h" for line in head):
         return "wcnf"
+    if _is_adjacency_list(source):
+        return "adjlist"
+    if has_attributes(source) and named not in ("json", "cnf", "wcnf") and not source.note:
+        return "edgelist"
     if named in ("cnf", "wcnf", "csv", "coo", "gset", "tour", "metis", "mtx", "json"):
         return named
+    if declared_offset(source) is not None:
+        return "gset"
+    if source.columns or source.header or _is_written_by_pandas(source.text, named):
+        return "csv"
     if declared_vartype(source):
         return "coo"
     if 2 * sum(b"," in line or b";" in line for line in head) > len(head):
@@ -65,12 +93,53 @@ def detect(source: Source, kind: Any) -> str:
     )
 
 
+def _markup_format(opening: bytes) -> str | None:
+    """Which of the formats of graphs with attributes a text that starts so is in, if any."""
+    if opening.lstrip().startswith(b"<") and (tag := re.search(rb"<(graphml|gexf)\b", opening)):
+        return tag[1].decode()
+    is_gml = re.match(rb"(?i)(?:\s*+(?:#|creator\s|version\s).*+)*+\s*+graph\s*\[", opening)
+    return "gml" if is_gml else None
+
+
+def _is_adjacency_list(source: Source) -> bool:
+    """Whether a file has the comments or the suffix of networkx's adjacency lists."""
+    if source.note:
+        return False
+    if re.match(rb"#.*\n\s*# GMT \w{3} \w{3} .*\n\s*#", source.text):
+        return True
+    if suffixes(source.name)[0] not in (".adjlist", ".multiline_adjlist"):
+        return False
+    # `write` puts Gset, a matrix or COO under a suffix that it does not know.
+    tokens = source.tokens(b"#")
+    is_gset = len(tokens) and tokens.widths[0] == 2 and tokens.values[1] == len(tokens) - 1
+    is_square = (
+        len(tokens) and tokens.widths[0] == 1 and (tokens.widths[1:] == tokens.values[0]).all()
+    )
+    return not (is_gset and (tokens.widths[1:] == 3).all()) and not is_square
+
+
+def _is_written_by_pandas(text: bytes, named: str | None) -> bool:
+    """Whether the first line is pandas' headings for unnamed columns, between tabs or spaces."""
+    over_index = re.match(rb"\t0\t1\b.*\n[^\t]|\s*0 +1( +2)?\n\s*0 +\S+ +\S+(?(1) +\S+)\n", text)
+    return bool(over_index or (named == "tsv" and re.match(rb"0\t1(\t2)?\n", text)))
+
+
 def _from_shape(source: Source, kind: Any, named: str | None) -> str | None:
     """The format of a file with no signature, from the numbers of fields on its lines."""
     tokens = source.tokens(b"c#%" if kind is None or kind in CLAUSE_KINDS else b"#%")
     if not len(tokens):
         return "csv" if kind is TSP else None
     widths = tokens.widths
+    if kind not in CLAUSE_KINDS:
+        refuse_numbers(source, tokens)
+    if kind in (None, TSP) and _lists_nodes(tokens):
+        return "nodes"
+    if kind in (None, QUBO) and _is_bqp(tokens):
+        source.warn(
+            "the file was read as OR-Library's, which is symmetric and maximised, so the QUBO is "
+            "its negative; pass format='bqp' to confirm that"
+        )
+        return "bqp"
     if kind is TSP:
         has_count = widths[0] == 1 and tokens.types[0] < HUGE
         return "matrix" if has_count and not _lists_points(tokens) else "csv"
@@ -79,14 +148,49 @@ def _from_shape(source: Source, kind: Any, named: str | None) -> str | None:
         if name or kind is not None:
             return name
     # A stray word among numbers is for the reader of those numbers to report.
-    worded = tokens.types[tokens.firsts] > HUGE
-    if (worded[0] or worded.mean() > 0.5) and kind not in QUADRATIC_KINDS:
+    worded = np.logical_or.reduceat(tokens.types > HUGE, tokens.firsts)
+    if tokens.types[0] > HUGE or (worded.mean() > 0.5 and (widths[1:] == widths[-1]).all()):
         return "csv"
     if widths[0] == 1 and kind is None:
         return "csv" if _lists_points(tokens) else "matrix"
+    if kind is not None and not source.note and (name := _table_format(source, tokens, kind)):
+        return name
     if kind in QUADRATIC_KINDS:
         return "gset" if widths[0] == 2 else "coo" if widths[0] == 3 else None
     return named if named == "edgelist" else _graph_format(source, tokens, kind)
+
+
+def _table_format(source: Source, tokens: Tokens, kind: Any) -> str | None:
+    """The format of numbers for a graph or a quadratic model, if they are a matrix or a table."""
+    widths, n = tokens.widths, len(tokens)
+    if widths[0] == 1 and n > 1 and (widths[1:] == tokens.values[0]).all():
+        return "matrix"
+    if _is_metis(tokens) and kind in GRAPH_KINDS:
+        return None
+    if widths[0] > 4 or (widths == 4).all():
+        return "csv"
+    is_listed = suffixes(source.name)[0] in FORMATS["edgelist"].suffixes.split()
+    if n > 1 and (widths == n).all() and (tokens.types < HUGE).all() and not is_listed:
+        square = tokens.numbers(slice(None), "a number").reshape(n, n)
+        return "matrix" if is_matrix(source, kind, square) else None
+    return None
+
+
+def _lists_nodes(tokens: Tokens) -> bool:
+    """Whether two lines of one number are followed by numbered points."""
+    widths = tokens.widths
+    if len(tokens) < 4 or (widths[:2] != 1).any() or (widths[2:-1] != 3).any():
+        return False
+    numbers = tokens.values[tokens.firsts[2:]]
+    return bool(tokens.values[0] > 3 and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all())
+
+
+def _is_bqp(tokens: Tokens) -> bool:
+    """Whether a count is followed by ``n m``, and then by rows of three that start with indices."""
+    widths = tokens.widths
+    if len(tokens) < 3 or widths[:3].tolist() != [1, 2, 3] or tokens.types[:5].any():
+        return False
+    return bool(np.isin(widths[1:-1], (2, 3)).all() and (tokens.values[:5] > 0).all())
 
 
 def _lists_points(tokens: Tokens) -> bool:
@@ -145,11 +249,11 @@ def _is_metis(tokens: Tokens) -> bool:
     """Whether the lines and fields are as many as a METIS header would declare."""
     if not 2 <= tokens.widths[0] <= 4 or tokens.types[: tokens.widths[0]].any():
         return False
-    n, m, flags = [*tokens[:1].values.tolist(), 0][:3]
+    n, m, flags, weights = [*tokens[:1].values.tolist(), 0, 0][:4]
     body = tokens[1:]
     if flags not in (0, 1, 10, 11, 100, 101, 110, 111) or not 0 < len(body) <= n:
         return False
-    lead, step = flags // 100 + flags // 10 % 10, 1 + flags % 10
+    lead, step = flags // 100 + flags // 10 % 10 * max(weights, 1), 1 + flags % 10
     if len(body.types) != lead * n + 2 * m * step:
         return False
     if flags:

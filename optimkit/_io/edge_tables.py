@@ -1,64 +1,151 @@
-"""A table that lists the edges of a graph."""
+"""A table with a row for each edge of a graph, entry of a matrix or distance between cities."""
 
+import unicodedata
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optimkit._core.errors import quoted
-from optimkit._io.cells import Cells, cell_names, is_number
-from optimkit._io.graphs import graph_of, graph_problem
+from optimkit._core.errors import FormatError, quoted
+from optimkit._io.cells import Cells
+from optimkit._io.graphs import check_listed_once, distinct_integers, graph_of, graph_problem
+from optimkit._io.kinds import GRAPH_KINDS, QUADRATIC_KINDS
+from optimkit._io.layout import FileTable
+from optimkit._io.names import cell_names
+from optimkit._io.notes import noted_tsp
+from optimkit._io.quadratic import model_of
 from optimkit._io.source import Source
-from optimkit._problems.columns import edge_columns, role_of
-from optimkit._problems.labels import sorted_labels
+from optimkit._problems.columns import edge_columns
+from optimkit._problems.distances import table_is_two_way
+from optimkit._problems.graph_problems import VertexSetProblem
+from optimkit._problems.labels import Labels, as_labels
+from optimkit._problems.tsp import TSP
 
 
-def read_edge_table(source: Source, kind: Any) -> Any:
-    """Read the columns source, target and perhaps weight, by their headings or in that order."""
-    roles, body = _split(source)
-    named = edge_columns(roles, lambda at: all(map(is_number, body.column(at))))
-    columns = named or list(range(len(roles)))
-    if len(columns) not in (2, 3):
-        cause = f"expected the columns source, target and weight, found {len(roles)} others"
-        raise source.error(cause, body.lines[0])
+def read_edge_rows(table: FileTable, kind: Any) -> Any:
+    """Read the columns source, target and perhaps weight."""
+    source, body = table.source, table.body
     source.check_noted_count(len(body), "edges")
-    names = [row[at] for row in body.rows for at in columns[:2]]
+    if not len(body) and "n" not in source.note:
+        raise source.cut_short("the table has no edges")
+    weighted = not issubclass(kind, VertexSetProblem)
+    columns = edge_columns(table, weighted=weighted)
+    if len(columns) < 3 and kind not in GRAPH_KINDS:
+        raise table.error(f"no column holds the values; {table.advice('weight')}")
+    if weighted and not any(table.headings[-1:]) and any(table.headings):
+        _check_no_spill(body)
+    labels, ends = _vertices(body, columns[:2], kind)
+    weights = None
+    try:
+        if columns[2:]:
+            weights = body.tokens(columns[2:]).numbers(
+                slice(None), "a weight", infinite=kind is TSP
+            )
+    except FormatError:
+        if weighted or source.note:
+            raise
+    return edge_problem(source, kind, labels, ends, weights)
+
+
+def edge_problem(
+    source: Source, kind: Any, labels: Labels, ends: NDArray[Any], weights: Any
+) -> Any:
+    """The problem of this kind on some edges, given as pairs of indices into `labels`."""
+    n = source.check_size(len(labels))
+    if kind in QUADRATIC_KINDS:
+        return model_of(source, kind, n, ends, weights, labels)
+    if kind is not TSP:
+        check_listed_once(source, kind, ends, weights)
+        return graph_problem(kind, graph_of(n, ends, weights, labels))
+    source.check_dense_size(n)
+    is_edge = ends[:, 0] != ends[:, 1]
+    ends, lengths = ends[is_edge], weights[is_edge]
+    if table_is_two_way(n, ends, source.warn):
+        ends, lengths = np.concatenate([ends, ends[:, ::-1]]), np.tile(lengths, 2)
+    is_listed = np.eye(n, dtype=np.bool_)
+    is_listed[ends[:, 0], ends[:, 1]] = True
+    # Of parallel edges, the shortest counts.
+    matrix = np.full((n, n), lengths.max(initial=0))
+    np.minimum.at(matrix, (ends[:, 0], ends[:, 1]), lengths)
+    if not is_listed.all():
+        is_exact = lengths.dtype.kind == "f" or np.abs(lengths).max(initial=0) <= 2**53
+        matrix = np.where(is_listed, matrix if is_exact else matrix.astype(object), np.inf)
+    return noted_tsp(source, matrix, None, labels=labels)
+
+
+def _check_no_spill(body: Cells) -> None:
+    """Raise if only some rows have a number beyond the last heading, as their cells have shifted."""
+    spilled = body.are_numbers(-1)
+    if spilled.any() and not body.where[:, -1].all():
+        cause = "this row has more cells than the headings; quote numbers that hold commas"
+        raise body.source.error(cause, body.line(spilled.argmax()))
+
+
+def _vertices(body: Cells, columns: list[int], kind: Any) -> tuple[Labels, NDArray[Any]]:
+    """The labels, and each row's ends: integers, however they are spelled, if all are numbers."""
+    source = body.source
     if "n" in source.note:
-        labels = source.note.get("labels", range(source.note["n"]))
-        index: dict[Any, int] = {name: at for at, name in enumerate(cell_names(labels))}
-    else:
-        labels = sorted_labels(given := _vertex_labels(body, columns[:2], names))
-        position = {label: at for at, label in enumerate(labels)}
-        index = {name: position[label] for name, label in zip(names, given, strict=True) if name}
-    ends = np.array([index.get(name, -1) for name in names], np.int64).reshape(-1, 2)
+        return _noted_vertices(body, columns, source.note.get("labels", range(source.note["n"])))
+    are_numbers = body.are_numbers(columns)
+    if are_numbers.all():
+        tokens, where = body.tokens(columns), np.arange(2 * len(body)).reshape(-1, 2)
+        if source.base is not None or kind in QUADRATIC_KINDS:
+            n, ends = source.indices(tokens, where, None)
+            return range(n), ends
+        return distinct_integers(tokens.integers(where, "a vertex"))
+    codes, names = _names(body, columns)
+    if 2 * np.count_nonzero(are_numbers) > are_numbers.size:
+        at = int(are_numbers.argmin())
+        cause = f"{quoted(names[codes[at]])} is no number, so all the vertices were read as names"
+        source.warn(cause, body.line(at // 2))
+    if not all(map(str.isascii, names)):
+        # A name may be written with an accented letter, or with a letter and its accent.
+        spellings: dict[str, str] = {}
+        names = [spellings.setdefault(unicodedata.normalize("NFC", name), name) for name in names]
+    labels = sorted(set(names))
+    if not labels[0]:
+        del labels[0]
+    return tuple(labels), _looked_up(body, codes, names, labels)
+
+
+def _noted_vertices(body: Cells, columns: list[int], labels: Labels) -> tuple[Labels, NDArray[Any]]:
+    if isinstance(labels, range) and 0 <= labels.start <= labels.stop <= 10**18:
+        tokens = body.tokens(columns)
+        ends = tokens.integers(slice(None), "a vertex") - labels.start
+        tokens.require((ends >= 0) & (ends < len(labels)), slice(None), "a vertex")
+        return labels, ends.reshape(-1, 2)
+    codes, names = _names(body, columns)
+    if isinstance(labels, range) and abs(labels.start) < 10**99:
+        # The names of a range's other members need not be made.
+        numbers = (name.removeprefix("'") for name in names)
+        found = [
+            int(text) - labels.start if text[:99].lstrip("-").isdecimal() else -1
+            for text in numbers
+        ]
+        index = np.array([at if 0 <= at < len(labels) else -1 for at in found], np.int64)
+        return labels, _checked(body, index, codes, names)
+    return as_labels(labels), _looked_up(body, codes, names, cell_names(labels))
+
+
+def _names(body: Cells, columns: list[int]) -> tuple[NDArray[np.int64], list[str]]:
+    codes, cells = body.distinct(columns)
+    return codes, body.store.texts(cells)
+
+
+def _looked_up(
+    body: Cells, codes: NDArray[Any], names: list[str], known: list[str]
+) -> NDArray[Any]:
+    position = dict(zip(known, range(len(known)), strict=True))
+    index = np.array([position.get(name, -1) for name in names], np.int64)
+    return _checked(body, index, codes, names)
+
+
+def _checked(
+    body: Cells, index: NDArray[Any], codes: NDArray[Any], names: list[str]
+) -> NDArray[Any]:
+    """The ends of the rows, from the `index` of each of `names`, which is -1 if it is no vertex."""
+    ends = index[codes]
     if (unknown := np.flatnonzero(ends < 0)).size:
-        cause = f"expected a vertex, found {quoted(names[unknown[0]])}"
-        raise source.error(cause, body.lines[unknown[0] // 2])
-    weights = body.tokens(columns[2:]).numbers(slice(None), "a weight") if columns[2:] else None
-    return graph_problem(kind, graph_of(len(labels), ends, weights, labels))
-
-
-def _split(source: Source) -> tuple[list[str | None], Cells]:
-    """The role of each column of a table of edges, and its rows, which may be all words."""
-    cells = Cells.read(source)
-    for at, row in enumerate(cells.rows[:20]):
-        if {"from", "to"} <= set(map(role_of, row)):
-            table = cells[at:].without_empty_columns()
-            return list(map(role_of, table.rows[0])), table[1:]
-    top = next((at for at, row in enumerate(cells.rows) if len(row) - row.count("") > 1), 0)
-    table = cells[top:].without_empty_columns()
-    over_numbers = len(table) > 1 and all(map(is_number, table.column(-1)[1:]))
-    has_headings = over_numbers and not any(map(is_number, table.rows[0]))
-    return [role_of(cell) if has_headings else None for cell in table.rows[0]], table[has_headings:]
-
-
-def _vertex_labels(body: Cells, columns: list[int], names: list[str]) -> list[Any]:
-    """The ends of the edges as labels: integers, however they are spelled, if all are numbers."""
-    if not names:
-        raise body.source.cut_short("the table has no edges")
-    words = [at for at, name in enumerate(names) if not is_number(name)]
-    if not words:
-        return body.tokens(columns).integers(slice(None), "a vertex").tolist()
-    if 2 * len(words) < len(names):
-        cause = f"{quoted(names[words[0]])} is no number, so all the vertices were read as names"
-        body.source.warn(cause, body.lines[words[0] // 2])
-    return names
+        cause = f"expected a vertex, found {quoted(names[codes[unknown[0]]])}"
+        raise body.source.error(cause, body.line(unknown[0] // 2))
+    return ends.reshape(-1, 2)

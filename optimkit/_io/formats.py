@@ -2,11 +2,26 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
-from optimkit._io import clauses, graphs, native, quadratic, serializers, tables, tsplib
+from optimkit._io import (
+    clauses,
+    containers,
+    graphs,
+    matrices,
+    native,
+    networkx_text,
+    quadratic,
+    serializers,
+    table_writing,
+    tables,
+    tsplib,
+)
+from optimkit._io._scan import HUGE
 from optimkit._io.kinds import CLAUSE_KINDS, GRAPH_KINDS, KINDS, QUADRATIC_KINDS
 from optimkit._io.source import Source
+from optimkit._io.tokens import Tokens
 from optimkit._problems.quadratic import QUBO
 from optimkit._problems.satisfiability import SAT, MaxSAT
 from optimkit._problems.tsp import TSP
@@ -22,6 +37,37 @@ class Format:
     #: The class that a file stands for unless the caller or the file itself names one.
     default: type | None = None
     suffixes: str = ""
+    #: What naming the format says about a table or an array; see `Source.layout`.
+    layout: str | None = None
+    #: Whether the reader finds the class in the file, if the caller names none.
+    finds_kind: bool = False
+
+
+#: The classes that a table, a matrix or a weighted graph can stand for.
+_TABLE_KINDS = (TSP, *GRAPH_KINDS, *QUADRATIC_KINDS)
+
+
+def _is_plain_text(source: Source) -> bool:
+    """Whether a file opens with numbers between spaces, and so is no table of cells."""
+    lines = (line for line in source.lines() if not line.startswith((b"#", b"%")))
+    tokens = Tokens.scan(source.name, b"\n".join(islice(lines, 2)), b"#%")
+    return bool((tokens.types <= HUGE).all()) and not source.columns and not source.header
+
+
+def _read_matrix(source: Source, kind: Any) -> Any:
+    is_counted = _is_plain_text(source) and (source.tokens(b"#").widths[:1] == 1).all()
+    return (matrices.read_counted_matrix if is_counted else tables.read_table)(source, kind)
+
+
+def _read_edge_list(source: Source, kind: Any) -> Any:
+    if networkx_text.has_attributes(source):
+        return networkx_text.read_attributed_edges(source, kind)
+    is_plain = kind in GRAPH_KINDS and _is_plain_text(source)
+    return (graphs.read_edge_list if is_plain else tables.read_table)(source, kind)
+
+
+def _read_coo(source: Source, kind: Any) -> Any:
+    return (quadratic.read_coo if _is_plain_text(source) else tables.read_table)(source, kind)
 
 
 FORMATS = {
@@ -33,14 +79,19 @@ FORMATS = {
     "dimacs": Format(
         graphs.read_dimacs, serializers.write_dimacs, GRAPH_KINDS, None, ".clq .col .mis .dimacs"
     ),
+    "dimacs-binary": Format(graphs.read_binary_dimacs, None, GRAPH_KINDS),
     "pace": Format(graphs.read_dimacs, serializers.write_pace, GRAPH_KINDS, None, ".gr"),
     "metis": Format(graphs.read_metis, serializers.write_metis, GRAPH_KINDS, None, ".graph .metis"),
     "edgelist": Format(
-        graphs.read_edge_list,
+        _read_edge_list,
         serializers.write_edge_list,
-        GRAPH_KINDS,
+        (*GRAPH_KINDS, *QUADRATIC_KINDS, TSP),
         None,
         ".edgelist .edges .snap",
+        "list",
+    ),
+    "adjlist": Format(
+        networkx_text.read_adjacency_list, None, (*GRAPH_KINDS, *QUADRATIC_KINDS, TSP)
     ),
     "gset": Format(
         quadratic.read_gset,
@@ -49,7 +100,8 @@ FORMATS = {
         None,
         ".gset .mc .sparse",
     ),
-    "coo": Format(quadratic.read_coo, serializers.write_coo, QUADRATIC_KINDS, None, ".coo"),
+    "coo": Format(_read_coo, serializers.write_coo, QUADRATIC_KINDS, None, ".coo", "list"),
+    "bqp": Format(quadratic.read_bqp, None, (QUBO,), QUBO),
     "qbsolv": Format(quadratic.read_qbsolv, serializers.write_qbsolv, (QUBO,), QUBO, ".qubo"),
     "mtx": Format(
         quadratic.read_matrix_market,
@@ -59,16 +111,26 @@ FORMATS = {
         ".mtx",
     ),
     "tsplib": Format(tsplib.read_tsplib, serializers.write_tsplib, (TSP,), TSP, ".tsp .atsp"),
-    "matrix": Format(tsplib.read_matrix, serializers.write_matrix, (TSP,), TSP),
-    "csv": Format(tables.read_table, serializers.write_table, (TSP, *GRAPH_KINDS), TSP, ".csv"),
-    "tsv": Format(tables.read_table, None, (TSP, *GRAPH_KINDS), TSP, ".tsv"),
-    "points": Format(tables.read_points, None, (TSP,), TSP),
-    "distances": Format(tables.read_distances, None, (TSP,), TSP),
+    "nodes": Format(tsplib.read_nodes, None, (TSP,), TSP),
+    "matrix": Format(_read_matrix, serializers.write_matrix, _TABLE_KINDS, TSP, layout="matrix"),
+    "csv": Format(
+        tables.read_table, table_writing.write_table, _TABLE_KINDS, None, ".csv", finds_kind=True
+    ),
+    "tsv": Format(tables.read_table, None, _TABLE_KINDS, None, ".tsv", finds_kind=True),
+    "points": Format(tables.read_table, None, (TSP,), TSP, layout="points"),
+    "distances": Format(tables.read_table, None, (TSP,), TSP, layout="matrix"),
+    "xlsx": Format(containers.read_workbook, None, _TABLE_KINDS, finds_kind=True),
+    "npy": Format(containers.read_npy, None, _TABLE_KINDS),
+    "graphml": Format(containers.read_graphml, None, _TABLE_KINDS),
+    "gexf": Format(containers.read_gexf, None, _TABLE_KINDS),
+    "gml": Format(containers.read_gml, None, _TABLE_KINDS),
     "tour": Format(tsplib.read_tour, None, (), None, ".tour"),
-    "json": Format(native.read_json, native.write_json, tuple(KINDS.values()), None, ".json"),
+    "json": Format(
+        native.read_json, native.write_json, tuple(KINDS.values()), None, ".json", finds_kind=True
+    ),
 }
 #: Other names that users know formats by.
-_ALIASES = {"biqmac": "gset", "rudy": "gset", "matrixmarket": "mtx"}
+_ALIASES = {"biqmac": "gset", "rudy": "gset", "qs": "gset", "matrixmarket": "mtx", "hcp": "tsplib"}
 
 
 def format_of_suffix(suffix: str) -> str | None:

@@ -1,5 +1,6 @@
 """Files of graphs: DIMACS and PACE, METIS, and plain lists of edges."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from optimkit._io.source import Source
 from optimkit._io.tokens import Tokens
 from optimkit._problems.graph import Graph
-from optimkit._problems.graph_problems import VertexSetProblem
+from optimkit._problems.graph_problems import MaxCut, VertexSetProblem
 from optimkit._problems.labels import Labels
 
 COMMENTS = b"#%"
@@ -30,6 +31,30 @@ def graph_of(n: int, ends: NDArray[Any], weights: Any, labels: Labels | None) ->
     return Graph._from_indices(n, ends[:, 0], ends[:, 1], weights, labels)
 
 
+def distinct_integers(numbers: NDArray[np.int64]) -> tuple[Labels, NDArray[Any]]:
+    """The integers that occur, in order, and `numbers` as indices into them."""
+    lowest, highest = (int(numbers.min()), int(numbers.max())) if numbers.size else (0, -1)
+    if highest - lowest > 4 * numbers.size:
+        names, indices = np.unique(numbers, return_inverse=True)
+        return tuple(names.tolist()), indices
+    indices, occurs = numbers - lowest, np.zeros(highest - lowest + 1, np.bool_)
+    occurs[indices] = True
+    if occurs.all():
+        return range(lowest, highest + 1), indices
+    return tuple((np.flatnonzero(occurs) + lowest).tolist()), (np.cumsum(occurs) - 1)[indices]
+
+
+def check_listed_once(source: Source, kind: Any, ends: NDArray[Any], weights: Any) -> None:
+    """Warn if every weighted edge is listed from both its ends, and so counts twice."""
+    if weights is None or source.note or kind not in (MaxCut, Graph):
+        return
+    u, v = ends.T.astype(np.int64, copy=False)
+    if u.sum() == v.sum() and (u != v).any():
+        forward, backward = u << 32 | v, v << 32 | u
+        if np.array_equal(np.sort(forward), np.sort(backward)):
+            source.warn("every edge is listed in both directions, and the two weights add up")
+
+
 def edge_weights(tokens: Tokens, table: NDArray[np.int64]) -> NDArray[Any] | None:
     """The third column of a table of edges, if it has one."""
     return tokens.numbers(table[:, 2], "a weight") if table.shape[1] > 2 else None
@@ -39,17 +64,28 @@ def read_dimacs(source: Source, kind: Any) -> Any:
     """Read ``p edge n m``, and then ``e u v [w]`` or bare ``u v [w]``, and ``n v w``."""
     tokens = source.tokens(b"c#%")
     tokens.require(tokens[:1].opens_with("p"), slice(1), "the header 'p edge vertices edges'")
-    n, m = tokens.header("'p edge vertices edges'", 4, skip=2)
+    if tokens.widths[:1].tolist() == [5] and tokens.word(1).lower() == "ocr":
+        fixed, free, m = tokens.header("'p ocr fixed free edges'", 5, skip=2)
+        n = fixed + free
+    else:
+        n, m = tokens.header("'p edge vertices edges'", 4, skip=2)
     source.check_size(n, tokens.line_of(0))
     body = tokens[1:]
     is_vertex = body.opens_with("n") | body.opens_with("v")
-    marked = body.opens_with("e")[~is_vertex]
+    # Some converters open each edge with a p.
+    letter = "p" if body[:1].opens_with("p").any() else "e"
+    marked = body.opens_with(letter)[~is_vertex]
     if marked[:1].any():
-        body.require(marked, body.firsts[~is_vertex], "'e' or 'n'")
+        body.require(marked, body.firsts[~is_vertex], f"'{letter}' or 'n'")
         edges = body.table("'e u v [weight]'", 3, 4, rows=~is_vertex)[:, 1:]
     else:
         edges = body.table("'u v [weight]'", 2, 3, rows=~is_vertex)
-    source.check_count(len(edges), m, "edges", tokens.line_of(0))
+    # Some headers count each edge from both its ends. A file that is cut in half is unlikely to
+    # end, as these do, in an edge between the last vertices.
+    is_doubled = m == 2 * len(edges) > 2 * n and body.values[edges[-1, :2]].max() >= n - 1
+    source.check_count(
+        len(edges), m, "edges", tokens.line_of(0), whole=is_doubled and not source.note
+    )
     vertices = body.table("'n vertex weight'", 3, rows=is_vertex)
 
     n, indices = source.indices(body, np.append(vertices[:, 1], edges[:, :2]), n)
@@ -63,6 +99,44 @@ def read_dimacs(source: Source, kind: Any) -> Any:
     return graph_problem(kind, graph, vertex_weights)
 
 
+def read_binary_dimacs(source: Source, kind: Any) -> Any:
+    """Read the length of a preamble, the preamble, and the lower triangle as rows of bits."""
+    length = re.match(rb"\s*(\d{1,9})\r?\n", source.text)
+    if not length:
+        raise source.error("expected the length of the preamble", 1)
+    start = length.end() + int(length[1])
+    tokens = Tokens.scan(source.name, b"\n" + source.text[length.end() : start], b"c")
+    n, m = tokens.header("'p edge vertices edges'", 4, skip=2)
+    source.check_size(n, tokens.line_of(0))
+    # Row i has a bit for each vertex up to i, and is padded to whole bytes.
+    groups, rest = divmod(n, 8)
+    needed, found = (groups + 1) * (4 * groups + rest), max(len(source.text) - start, 0)
+    if found != needed:
+        cause = f"{n:,} vertices call for {needed:,} bytes of edges, but there are {found:,}"
+        raise source.error(f"the file is cut short: {cause}" if found < needed else cause)
+    row_starts = 8 * np.append(0, np.cumsum(np.arange(n) // 8 + 1))
+    bits = np.flatnonzero(np.unpackbits(np.frombuffer(source.text, np.uint8, needed, start)))
+    rows = np.searchsorted(row_starts, bits, side="right") - 1
+    columns = bits - row_starts[rows]
+    if (columns > rows).any():
+        raise source.error("the file is damaged: a bit is set beyond the diagonal")
+    if m != 2 * len(bits):
+        source.check_count(len(bits), m, "edges", tokens.line_of(0), whole=True)
+    vertex_weights = _vertex_weights(tokens[1:], n)
+    return graph_problem(kind, Graph._from_indices(n, columns, rows), vertex_weights)
+
+
+def _vertex_weights(preamble: Tokens, n: int) -> NDArray[Any]:
+    """The weights that the lines ``n v w`` of a binary file's preamble give."""
+    table = preamble.table("'n vertex weight'", 3, rows=preamble.opens_with("n"))
+    vertices = preamble.integers(table[:, 1], "a vertex", least=1)
+    preamble.require(vertices <= n, table[:, 1], f"one of the {n} vertices")
+    given = preamble.numbers(table[:, 2], "a vertex weight")
+    weights = np.ones(n, given.dtype)
+    weights[vertices - 1] = given
+    return weights
+
+
 def read_edge_list(source: Source, kind: Any) -> Any:
     """Read ``u v [w]`` lines with no header, as SNAP has them."""
     tokens = source.data_tokens(COMMENTS)
@@ -74,19 +148,20 @@ def read_edge_list(source: Source, kind: Any) -> Any:
         source.check_count(len(table), int(counts[0]), "edges", counts[1])
     labels = source.note.get("labels")
     if source.base is None and "n" not in source.note:
-        names, ends = np.unique(tokens.integers(table[:, :2], "a vertex"), return_inverse=True)
-        n, labels = len(names), names.tolist()
+        labels, ends = distinct_integers(tokens.integers(table[:, :2], "a vertex"))
+        n = len(labels)
     else:
         n, ends = source.indices(tokens, table[:, :2], source.note.get("n"), usual_base=0)
-    return graph_problem(kind, graph_of(n, ends, edge_weights(tokens, table), labels))
+    check_listed_once(source, kind, ends, weights := edge_weights(tokens, table))
+    return graph_problem(kind, graph_of(n, ends, weights, labels))
 
 
 def read_metis(source: Source, kind: Any) -> Any:
     """Read ``n m [flags [ncon]]``, and then a line of neighbours for each vertex."""
     tokens = source.tokens(COMMENTS)
     n, m, flags, constraints = [*tokens.header("'n m [flags [ncon]]'", 2, 3, 4), 0, 0][:4]
-    if flags not in (0, 1, 10, 11, 100, 101, 110, 111) or constraints > 1:
-        raise tokens.error("expected METIS flags such as 011, and one weight a vertex at most", 0)
+    if flags not in (0, 1, 10, 11, 100, 101, 110, 111) or constraints > len(source.text):
+        raise tokens.error("expected METIS flags such as 011, and how many weights a vertex has", 0)
     has_sizes, has_weights, has_edge_weights = map(int, f"{flags:03}")
     body, line = tokens[1:], tokens.line_of(0)
     # An empty line is a vertex with no neighbours.
@@ -100,7 +175,9 @@ def read_metis(source: Source, kind: Any) -> Any:
         )
     source.check_size(n, line)
 
-    lead, step = has_sizes + has_weights, 1 + has_edge_weights
+    if constraints > 1 and has_weights and issubclass(kind, VertexSetProblem):
+        source.warn(f"each vertex has {constraints} weights; the first was read", line)
+    lead, step = has_sizes + has_weights * max(constraints, 1), 1 + has_edge_weights
     degrees, spare = np.divmod(body.widths - lead, step)
     if (wrong := (degrees < 0) | (spare > 0)).any():
         raise body.error(f"the fields do not fit the flags {flags:03}", body.firsts[wrong.argmax()])

@@ -2,11 +2,12 @@
 
 A note is a JSON object, percent-encoded so that no label can break a line or a cell, and cut into
 comment lines that each start with ``optimkit:`` and the version of the note's format.
+A table has no comments, so there the note is in a last column that has those words as its heading.
 """
 
 import json
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 from optimkit._core.encoding import check_version, labels_from_json, labels_to_json
@@ -17,6 +18,9 @@ from optimkit._problems.tsp_metrics import METRICS
 
 VERSION = 1
 _WIDTH = 80
+#: A spreadsheet's cell holds a little more than this.
+_CELL_WIDTH = 30_000
+COLUMN = re.compile(r"optimkit[:.](\d{1,9})(?: (\S+))?$", re.IGNORECASE)
 _LINE = re.compile(
     rb"^[ \t]*(?:[c#%]|comment[ \t]*:)[ \t]*optimkit:(\d{1,9})[ \t]+([^\s;]{1,99}?)[,; \t]*$",
     re.IGNORECASE | re.MULTILINE,
@@ -36,17 +40,32 @@ _FIELDS: dict[str, tuple[type, ...]] = {
 }
 
 
-def note_lines(comment: str, note: dict[str, Any], *, in_table: bool = False) -> str:
+def note_lines(comment: str, note: dict[str, Any]) -> str:
     """The lines that hold `note`, each opened by `comment`; none if it is empty."""
     if not note:
         return ""
-    from urllib.parse import quote
-
-    text = json.dumps(note, separators=(",", ":"), allow_nan=False)
-    text = quote(text, safe=":[]{}" if in_table else ':[]{}",')
+    text = _encoded(note, ':[]{}",')
     # A spreadsheet pads a line with commas, so none may end one.
     pieces = (text[at : at + _WIDTH] for at in range(0, len(text), _WIDTH))
     return "".join(f"{comment} optimkit:{VERSION} {_guard(piece)}\n" for piece in pieces)
+
+
+def note_column(note: dict[str, Any], rows: int) -> tuple[str, list[str]]:
+    """The heading and the first cells of a column that holds `note`.
+
+    The cells are numbered, so the rows may be sorted. With no rows, the heading holds it all.
+    """
+    text, heading = _encoded(note, ":[]{}"), f"optimkit:{VERSION}"
+    if not rows:
+        return f"{heading} {text}", []
+    width = max(_CELL_WIDTH, -(-len(text) // rows))
+    return heading, [f"p{at // width}:{text[at : at + width]}" for at in range(0, len(text), width)]
+
+
+def _encoded(note: dict[str, Any], safe: str) -> str:
+    from urllib.parse import quote
+
+    return quote(json.dumps(note, separators=(",", ":"), allow_nan=False), safe=safe)
 
 
 def _guard(piece: str) -> str:
@@ -57,13 +76,30 @@ def read_note(source: Source) -> dict[str, Any]:
     """The checked fields of the file's note, with its ``line``; empty if there is none."""
     if b"optimkit:" not in source.text or not (matches := list(_LINE.finditer(source.text))):
         return {}
-    from urllib.parse import unquote
-
     line = source.text.count(b"\n", 0, matches[0].start()) + 1
     check_version(max(int(match[1]) for match in matches), VERSION, source.name, line)
+    return _decoded(source, b"".join(match[2] for match in matches), line)
+
+
+def column_note(source: Source, heading: str, cells: Iterable[str], line: int) -> dict[str, Any]:
+    """As `read_note`, for the cells of a column whose heading matches `COLUMN`."""
+    match = COLUMN.match(heading)
+    assert match is not None
+    check_version(int(match[1]), VERSION, source.name, line)
+    pieces = [cell.partition(":") for cell in cells if cell != "NA"]  # R fills gaps with NA.
+    pieces.sort(key=lambda piece: (len(piece[0]), piece[0]))
+    return _decoded(source, (match[2] or "".join(piece[2] for piece in pieces)).encode(), line)
+
+
+def noted_kind(source: Source) -> type | None:
+    return KINDS.get(source.note.get("kind", ""))
+
+
+def _decoded(source: Source, text: bytes, line: int) -> dict[str, Any]:
+    from urllib.parse import unquote
+
     try:
-        fields = json.loads(unquote(b"".join(match[2] for match in matches), errors="strict"))
-        return checked_fields(source, fields) | {"line": line}
+        return checked_fields(source, json.loads(unquote(text, errors="strict"))) | {"line": line}
     except (ValueError, TypeError, RecursionError) as error:
         cause = getattr(error, "cause", error)
         raise source.error(f"optimkit's note is damaged or cut short: {cause}", line) from None

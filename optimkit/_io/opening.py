@@ -25,13 +25,6 @@ COMPRESSIONS: dict[str, tuple[bytes, str]] = {
     ".xz": (rb"\xfd7zXZ\x00", "lzma"),
     ".lzma": (rb"\x5d\x00\x00", "lzma"),
 }
-#: How other containers start.
-_CONTAINERS = {
-    rb"PK\x03\x04": "a zip archive or a workbook",
-    rb"\xd0\xcf\x11\xe0": "an Excel workbook",
-    rb"\x28\xb5\x2f\xfd": "compressed with Zstandard",
-    rb"(?s).{257}ustar[\x00 ][0 ]": "a tar archive",
-}
 #: How a wide encoding starts: with its byte-order mark, or else with ASCII characters.
 _WIDE_ENCODINGS = {
     rb"\xff\xfe\x00\x00|[^\x00]\x00\x00\x00": "utf-32-le",
@@ -53,8 +46,8 @@ def suffixes(name: str) -> tuple[str, str]:
     return (os.path.splitext(stem)[1], last) if last in COMPRESSIONS else (last, "")
 
 
-def load(file: File, encoding: str | None, max_bytes: int | None) -> bytes:
-    """The text of `file` with line feeds for line ends: UTF-8, or an unknown superset of ASCII."""
+def load(file: File, max_bytes: int | None) -> bytes:
+    """The bytes of `file`, decompressed. Those of a file that is open as text are UTF-8."""
     name = name_of(file)
     limit = MAX_BYTES if max_bytes is None else max_bytes
     if isinstance(file, str | bytes | os.PathLike):
@@ -64,9 +57,12 @@ def load(file: File, encoding: str | None, max_bytes: int | None) -> bytes:
         raise TypeError(f"source must be a path or an open file, not {type(file).__name__}")
     else:
         data = _drain(file, name, lambda: limit)
-        if isinstance(file, io.TextIOBase):
-            encoding = None
-    data = _to_utf8(_decompress(data, name, max_bytes), name, encoding)
+    return _decompress(data, name, max_bytes)
+
+
+def as_text(data: bytes, name: str, encoding: str | None) -> bytes:
+    """The text with line feeds for line ends: UTF-8, or an unknown superset of ASCII."""
+    data = _to_utf8(data, name, encoding)
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if (nul := data.find(b"\0")) >= 0:
@@ -116,9 +112,6 @@ def _decompress(data: bytes, name: str, max_bytes: int | None) -> bytes:
             with import_module(module).open(packed) as stream:
                 data = _drain(stream, name, limit)
             break
-    for magic, container in _CONTAINERS.items():
-        if re.match(magic, data):
-            raise FormatError(f"the file is {container}: extract it, or save it as text", name)
     return data
 
 

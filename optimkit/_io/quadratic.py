@@ -1,4 +1,4 @@
-"""Files of matrix entries: Gset and Biq Mac, dimod's COO, qbsolv, and Matrix Market."""
+"""Files of matrix entries: Gset and Biq Mac, OR-Library, dimod's COO, qbsolv, and Matrix Market."""
 
 from typing import Any
 
@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from optimkit._io.graphs import COMMENTS, edge_weights, graph_of, graph_problem
 from optimkit._io.notes import noted_tsp
 from optimkit._io.source import Source
+from optimkit._io.tokens import Tokens
 from optimkit._problems.edges import edges_of_adjacency
 from optimkit._problems.graph import Graph
-from optimkit._problems.labels import as_labels
+from optimkit._problems.labels import Labels, as_labels
 from optimkit._problems.pairs import Entries
 from optimkit._problems.quadratic import QUBO, Ising
 from optimkit._problems.tsp import TSP
@@ -26,11 +27,45 @@ def read_gset(source: Source, kind: Any) -> Any:
     source.check_count(len(table), m, "entries", tokens.line_of(0))
     n, ends = source.indices(body, table[:, :2], n)
     values = edge_weights(body, table)
+    if (offset := declared_offset(source)) is not None:
+        source.note.setdefault("offset", offset)
     if kind is QUBO:
-        return _model(source, QUBO, n, *_mirrored(ends, values))
+        return model_of(source, QUBO, n, *_mirrored(ends, values))
     if kind is Ising:
-        return _model(source, Ising, n, ends, values)
+        return model_of(source, Ising, n, ends, values)
     return graph_problem(kind, graph_of(n, ends, values, source.note.get("labels")))
+
+
+def declared_offset(source: Source) -> Any:
+    """The constant in QOBLIB's ``# ObjectiveOffset`` comment, if there is one."""
+    if not (found := source.search_comments(rb"#[ \t]*ObjectiveOffset\b[ \t:=]*(.*)")):
+        return None
+    tokens = Tokens.scan(source.name, found[0].strip() or b"?")
+    tokens.lines[:] = found[1]
+    return tokens.numbers(tokens.table("the offset", 1)[0], "the offset").item()
+
+
+def read_bqp(source: Source, kind: Any) -> Any:
+    """Read OR-Library's count of problems, and for each ``n m`` and ``i j value``.
+
+    Each is a triangle of a symmetric matrix that is to be maximised, so it is negated.
+    """
+    tokens = source.tokens(COMMENTS)
+    (count,) = tokens.header("the number of problems", 1)
+    heads = np.flatnonzero(tokens.widths == 2)
+    source.check_count(len(heads), count, "problems", tokens.line_of(0))
+    part = 0 if source.part is None and len(heads) == 1 else source.part
+    if not isinstance(part, int) or not 0 <= part < len(heads):
+        raise source.error(
+            f"the file holds {len(heads)} problems: pass part= 0 to {len(heads) - 1}"
+        )
+    problem = tokens[heads[part] : np.append(heads, len(tokens))[part + 1]]
+    n, m = problem.header("'n m'", 2)
+    body, line = problem[1:], problem.line_of(0)
+    table = body.table("'i j value'", 3)
+    source.check_count(len(table), m, "entries", line)
+    n, ends = source.indices(body, table[:, :2], source.check_size(n, line))
+    return model_of(source, QUBO, n, *_mirrored(ends, -body.numbers(table[:, 2], "a coefficient")))
 
 
 def declared_vartype(source: Source) -> type | None:
@@ -49,7 +84,7 @@ def read_coo(source: Source, kind: Any) -> Any:
     source.check_noted_count(len(table), "entries")
     usual_base = 0 if declared_vartype(source) else 1
     n, ends = source.indices(tokens, table[:, :2], source.note.get("n"), usual_base=usual_base)
-    return _model(source, kind, n, ends, tokens.numbers(table[:, 2], "a coefficient"))
+    return model_of(source, kind, n, ends, tokens.numbers(table[:, 2], "a coefficient"))
 
 
 def read_qbsolv(source: Source, kind: Any) -> Any:
@@ -61,7 +96,7 @@ def read_qbsolv(source: Source, kind: Any) -> Any:
     table = body.table("'i j value'", 3)
     source.check_count(len(table), diagonals + couplers, "entries", tokens.line_of(0))
     n, ends = source.indices(body, table[:, :2], n, usual_base=0)
-    return _model(source, kind, n, ends, body.numbers(table[:, 2], "a coefficient"))
+    return model_of(source, kind, n, ends, body.numbers(table[:, 2], "a coefficient"))
 
 
 def read_matrix_market(source: Source, kind: Any) -> Any:
@@ -98,7 +133,7 @@ def read_matrix_market(source: Source, kind: Any) -> Any:
         matrix[ends[:, 0], ends[:, 1]] = values
         return noted_tsp(source, matrix, None)
     if kind is QUBO:
-        return _model(source, QUBO, n, ends, values)
+        return model_of(source, QUBO, n, ends, values)
     kept = slice(None) if is_sparse else values != 0
     labels = as_labels(source.note.get("labels"), n)
     entries = Entries(labels, ends[kept, 0], ends[kept, 1], values[kept])
@@ -109,7 +144,7 @@ def _banner(source: Source) -> list[str]:
     """The layout, field and symmetry that a Matrix Market file's first line gives."""
     words = next(source.lines(), b"").decode(errors="replace").lower().split()
     choices = (
-        ["%%matrixmarket"],
+        ["%%matrixmarket", "%matrixmarket"],
         ["matrix"],
         ["coordinate", "array"],
         ["real", "double", "integer", "unsigned-integer", "pattern"],
@@ -126,10 +161,12 @@ def _mirrored(ends: NDArray[Any], values: Any) -> tuple[NDArray[Any], NDArray[An
     return np.concatenate([ends, ends[off, ::-1]]), np.append(values, values[off])
 
 
-def _model(source: Source, kind: Any, n: int, ends: NDArray[Any], values: Any) -> Any:
+def model_of(
+    source: Source, kind: Any, n: int, ends: NDArray[Any], values: Any, labels: Labels | None = None
+) -> Any:
     """The Ising model or QUBO whose linear terms are the diagonal entries."""
     rows, cols = ends.T
-    offset, labels = source.note.get("offset", 0), source.note.get("labels")
+    offset, labels = source.note.get("offset", 0), source.note.get("labels", labels)
     if kind is QUBO:
         return QUBO._from_indices(n, rows, cols, values, offset, labels)
     linear = rows == cols

@@ -1,23 +1,28 @@
 """Reading problems and tours."""
 
 import codecs
-import warnings
+import io
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optimkit._core.checks import check_choice, check_count
-from optimkit._core.errors import FormatError
+from optimkit._core.errors import FormatError, warn_user
 from optimkit._io import tsplib
-from optimkit._io.detection import detect
+from optimkit._io.detection import binary_format, detect
+from optimkit._io.foreign import binary_cause
 from optimkit._io.formats import FORMATS, format_named
 from optimkit._io.kinds import GRAPH_KINDS, KINDS, QUADRATIC_KINDS, listed, unsaid
-from optimkit._io.notes import read_note
-from optimkit._io.opening import File, load, name_of
-from optimkit._io.quadratic import declared_vartype
+from optimkit._io.notes import noted_kind, read_note
+from optimkit._io.opening import File, as_text, load, name_of, suffixes
+from optimkit._io.quadratic import declared_offset, declared_vartype
 from optimkit._io.source import Source
-from optimkit._problems.tsp_metrics import metric_name
+from optimkit._problems.columns import EDGE_ROLES, checked_roles
+from optimkit._problems.quadratic import QUBO
+from optimkit._problems.tsp import TSP
+from optimkit._problems.tsp_metrics import GEOGRAPHIC, metric_name
 
 Kind = TypeVar("Kind")
 
@@ -33,6 +38,9 @@ def read(  # type: ignore[misc]
     format: str | None = None,
     base: int | None = None,
     metric: str | None = None,
+    columns: Mapping[str, str | int | None] | Sequence[str | int] | None = None,
+    header: bool | None = None,
+    part: int | str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     max_n: int | None = None,
@@ -55,6 +63,17 @@ def read(  # type: ignore[misc]
         detected. Solutions are indexed from 0 either way.
     metric : str, optional
         The distance between coordinates, as in `TSP.from_points`, in place of the file's own.
+    columns : dict or list, optional
+        What a :ref:`table's <tables>` columns mean, where its headings do not say. The keys are
+        among ``"source"``, ``"target"``, ``"weight"``, ``"x"``, ``"y"``, ``"z"``, ``"latitude"``,
+        ``"longitude"`` and ``"name"``, and each value is a heading, a position from 0, or None for
+        no column. A list gives the coordinates of a `TSP`, and otherwise the source, target and
+        weight. In networkx's formats, ``"weight"`` names the attribute.
+    header : bool, optional
+        Whether a table has a row of headings. By default it is detected.
+    part : int or str, optional
+        Which sheet of a workbook, or which problem of an OR-Library file, to read: its position
+        from 0, or a sheet's name.
     decimal : {".", ","}, optional
         A table's decimal mark. It is needed only if all its numbers can be read both ways.
     encoding : str, optional
@@ -79,7 +98,8 @@ def read(  # type: ignore[misc]
     Warns
     -----
     UserWarning
-        If a header miscounts a file that is otherwise whole.
+        If a header miscounts a file that is otherwise whole, or a table was read in one of several
+        plausible ways.
 
     Examples
     --------
@@ -93,14 +113,22 @@ def read(  # type: ignore[misc]
     kind = _checked_kind(kind)
     format = None if format is None else format_named(format)
     check_choice("decimal", decimal, (None, ".", ","))
-    opened = _open(source, base, encoding, max_bytes)
-    opened.decimal = decimal
+    check_choice("header", header, (None, True, False))
+    if part is not None and not isinstance(part, str):
+        part = check_count("part", part)
+    opened, binary = _open(source, base, encoding, max_bytes)
+    opened.decimal, opened.header, opened.part = decimal, header, part
     opened.metric = None if metric is None else metric_name(metric)
+    opened.columns = {} if columns is None else _roles(checked_roles(columns), kind, opened.metric)
     opened.max_n = None if max_n is None else check_count("max_n", max_n)
-    opened.note = read_note(opened)
+    opened.layout = None if format is None else FORMATS[format].layout
+    opened.note = {} if binary else read_note(opened)
+    if binary:
+        format = binary
     # DIMACS names a family, whose members announce themselves.
-    if format is None or (format == "dimacs" and kind not in GRAPH_KINDS):
+    elif format is None or (format == "dimacs" and kind not in GRAPH_KINDS):
         format = detect(opened, kind)
+    _check_options_apply(opened, format)
     kind = _choose_kind(opened, format, kind)
     try:
         problem = FORMATS[format].read(opened, kind)
@@ -142,28 +170,63 @@ def read_tour(source: File, *, base: int | None = None) -> NDArray[np.int64]:
     >>> ok.read_tour(io.StringIO("TYPE : TOUR\nTOUR_SECTION\n1 3 2\n-1\n"))
     array([0, 2, 1])
     """
-    opened = _open(source, base, None, None)
+    opened, binary = _open(source, base, None, None)
+    if binary:
+        raise opened.error(f"the file is in the format {binary!r}, but a tour must be text")
     tour = tsplib.read_tour(opened)
     _issue_warnings(opened)
     return tour
 
 
-def _open(file: File, base: int | None, encoding: str | None, max_bytes: int | None) -> Source:
+def _open(
+    file: File, base: int | None, encoding: str | None, max_bytes: int | None
+) -> tuple[Source, str | None]:
+    """The file's content, and the name of its format if that is a binary one."""
     check_choice("base", base, (None, 0, 1))
     if encoding is not None:
         codecs.lookup(encoding)
     if max_bytes is not None:
         max_bytes = check_count("max_bytes", max_bytes)
-    text = load(file, encoding, max_bytes)
-    source = Source(name_of(file), text, None if base is None else int(base))
-    if not text or text.isspace():
-        raise source.error("the file is empty")
-    return source
+    source = Source(name_of(file), load(file, max_bytes), None if base is None else int(base))
+    source.max_bytes = max_bytes
+    if binary := binary_format(source.text):
+        return source, binary
+    if cause := binary_cause(source.text):
+        raise source.error(cause)
+    encoding = None if isinstance(file, io.TextIOBase) else encoding
+    source.text = as_text(source.text, source.name, encoding)
+    if not source.text or source.text.isspace():
+        if suffixes(source.name)[0] != ".wcnf":
+            raise source.error("the file is empty")
+        source.warn("the file is empty, and was read as a problem with no clauses")
+    return source, None
+
+
+def _roles(columns: dict[str, Any] | list[Any], kind: Any, metric: str | None) -> dict[str, Any]:
+    """The caller's `columns` by role. What a list leaves out, there is no column for."""
+    if isinstance(columns, dict):
+        return columns
+    roles: Sequence[str] = EDGE_ROLES
+    if kind in (None, TSP):
+        roles = ("latitude", "longitude", "name") if metric in GEOGRAPHIC else ("x", "y", "z")
+    return dict(zip(roles, columns if metric in GEOGRAPHIC else [*columns, None], strict=False))
+
+
+def _check_options_apply(source: Source, format: str) -> None:
+    """Raise if the caller stated what the file's format has no use for."""
+    tables = ("csv", "tsv", "xlsx", "points", "distances", "matrix", "edgelist", "coo")
+    for name, is_stated, formats in (
+        ("columns", source.columns, (*tables, "adjlist", "graphml", "gexf", "gml")),
+        ("header", source.header, tables),
+        ("part", source.part is not None, ("xlsx", "bqp")),
+    ):
+        if is_stated and format not in formats:
+            raise source.error(f"{name}= does not apply to the format {format!r}")
 
 
 def _issue_warnings(source: Source) -> None:
     for message in source.warnings:
-        warnings.warn(message, stacklevel=3)
+        warn_user(message)
 
 
 def _checked_kind(kind: Any) -> type | None:
@@ -181,11 +244,13 @@ def _choose_kind(source: Source, name: str, kind: type | None) -> type | None:
         if kind is not None:
             raise source.error("the file holds a tour, not a problem: use ok.read_tour")
         return None
-    stated = KINDS.get(source.note.get("kind", "")) or declared_vartype(source)
+    stated = noted_kind(source) or declared_vartype(source)
+    if name == "gset" and declared_offset(source) is not None:
+        stated = stated or QUBO
     if stated in QUADRATIC_KINDS and kind not in (None, stated):
         raise source.error(f"the file says that it is {listed((stated,))}, not {listed((kind,))}")
     kind = kind or stated or format.default
-    if kind is None and name != "json":
+    if kind is None and not format.finds_kind:
         raise source.error(unsaid(format.kinds))
     if kind is not None and kind not in format.kinds:
         raise source.error(

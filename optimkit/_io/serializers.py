@@ -3,16 +3,15 @@
 Each writer yields the text in pieces, and raises `DoesNotFit` before the first if it must.
 """
 
-import io
 from collections.abc import Iterable, Iterator
-from itertools import chain, repeat
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._core.encoding import labels_from_json
-from optimkit._io.cells import cell_names
+from optimkit._core.errors import warn_user
+from optimkit._io.kinds import GRAPH_KINDS, listed
 from optimkit._io.notes import note_lines, note_of
 from optimkit._problems.clauses import Clauses
 from optimkit._problems.graph import Graph
@@ -26,6 +25,12 @@ from optimkit._problems.tsp_metrics import METRICS
 
 class DoesNotFit(Exception):
     """A format has no place for the part of a problem that the message names."""
+
+
+def check_written(problem: Any, kinds: tuple[type, ...]) -> None:
+    """Raise unless `problem` is of one of `kinds`, for a format that is read as others too."""
+    if type(problem) not in kinds:
+        raise DoesNotFit(f"{listed((type(problem),))} when written")
 
 
 def write_cnf(problem: Any) -> Iterator[str]:
@@ -64,7 +69,7 @@ def write_dimacs(problem: Any) -> Iterator[str]:
 
 
 def write_pace(problem: Any) -> Iterator[str]:
-    graph = _graph_alone(problem)
+    graph = graph_alone(problem)
     if len(columns := _edge_columns(graph, 1)) > 2:
         raise DoesNotFit("weighted or repeated edges")
     yield _note("c", problem)
@@ -88,7 +93,8 @@ def write_metis(problem: Any) -> Iterator[str]:
 
 
 def write_edge_list(problem: Any) -> Iterator[str]:
-    graph = _graph_alone(problem)
+    check_written(problem, GRAPH_KINDS)
+    graph = graph_alone(problem)
     yield _note("#", problem, n=graph.n, count=len(graph.edges))
     yield from _lines(*_edge_columns(graph, 0))
 
@@ -97,7 +103,7 @@ def write_gset(problem: Any) -> Iterator[str]:
     if type(problem) in (Ising, QUBO):
         pairs, values = _entries(problem)
     else:
-        graph = _graph_alone(problem)
+        graph = graph_alone(problem)
         pairs, values = graph.edges, graph.weights
     if type(problem) is QUBO:
         values = _halved(values, pairs[:, 0] != pairs[:, 1])
@@ -132,7 +138,7 @@ def write_matrix_market(problem: Any) -> Iterator[str]:
         values, columns = problem.coefficients, list(problem.pairs.T + 1)
         layout, size = "coordinate {} general", f" {len(values)}"
     else:
-        graph = _graph_alone(problem)
+        graph = graph_alone(problem)
         values, columns = graph.weights, list(graph.edges.T[::-1] + 1)
         layout, size = "coordinate {} symmetric", f" {len(values)}"
     field = "real" if values.dtype.kind == "f" else "integer"
@@ -150,6 +156,8 @@ def write_tsplib(problem: Any) -> Iterator[str]:
         # TSPLIB's own distances are rounded, so none of them may stand in for an exact one.
         weight_type = note.pop("metric") if METRICS[problem.metric].rounded else "SPECIAL"
     yield f"NAME : {problem_type.lower()}{problem.n}\nTYPE : {problem_type}\n"
+    if doubt := _beyond_tsplib(problem):
+        warn_user(f"ok.read opens this file, but other TSPLIB programs may not: {doubt}")
     yield note_lines("COMMENT :", note)
     yield f"DIMENSION : {problem.n}\nEDGE_WEIGHT_TYPE : {weight_type}\n"
     if problem.metric is None:
@@ -166,56 +174,33 @@ def write_tsplib(problem: Any) -> Iterator[str]:
     yield "EOF\n"
 
 
+def _beyond_tsplib(problem: TSP) -> str | None:
+    """What a problem's distances have that TSPLIB's do not, and what to do about it."""
+    if problem.metric is not None and not METRICS[problem.metric].rounded:
+        return (
+            f"TSPLIB has no metric {problem.metric!r}, so its EDGE_WEIGHT_TYPE is SPECIAL; for them, "
+            "use a rounded metric such as 'EUC_2D' or 'GEO', or a matrix of integers"
+        )
+    if problem.matrix is not None and problem.matrix.dtype.kind == "f":
+        return (
+            "TSPLIB's distances are integers; for them, scale and round the distances, and give "
+            "a missing edge a large length"
+        )
+    return None
+
+
 def write_tour(tour: NDArray[np.int64]) -> Iterator[str]:
     yield f"NAME : tour{len(tour)}\nTYPE : TOUR\nDIMENSION : {len(tour)}\nTOUR_SECTION\n"
     yield from _lines(tour + 1)
     yield "-1\nEOF\n"
 
 
-def write_matrix(problem: TSP) -> Iterator[str]:
+def write_matrix(problem: Any) -> Iterator[str]:
+    check_written(problem, (TSP,))
     matrix = _matrix(problem)
     yield _note_if_needed(problem)
     yield f"{problem.n}\n"
     yield from (_line(row.tolist()) for row in matrix)
-
-
-def write_table(problem: Any) -> Iterator[str]:
-    import csv
-
-    note = note_of(problem)
-    # The reader checks the names against the labels as it decodes them.
-    names = cell_names(labels_from_json(note["labels"]) if "labels" in note else problem.labels)
-    rows = (_city_rows if type(problem) is TSP else _edge_rows)(problem, names, note)
-    text = io.StringIO()
-    text.write(note_lines("#", note, in_table=True))
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    yield text.getvalue()
-
-
-def _edge_rows(problem: Any, names: list[str], note: dict[str, Any]) -> Iterable[Any]:
-    """The headings and rows of a table of edges. What they do not show is added to `note`."""
-    graph = _graph_alone(problem)
-    note |= {"kind": type(problem).__name__, "n": graph.n, "count": len(graph.edges)}
-    edges = zip(graph.edges.tolist(), graph.weights.tolist(), strict=True)
-    return [("source", "target", "weight"), *((names[u], names[v], w) for (u, v), w in edges)]
-
-
-def _city_rows(problem: Any, names: list[str], note: dict[str, Any]) -> Iterable[Any]:
-    """The headings and rows of a table of cities. What they show is taken out of `note`."""
-    if not problem.n or (problem.metric and problem.points.shape[1] not in (2, 3)):
-        raise DoesNotFit("no cities, or points of other than 2 or 3 coordinates")
-    if names == list(problem.labels):
-        del note["labels"]
-    if problem.metric in ("euclidean", "great-circle"):
-        del note["metric"]
-    if problem.metric is None:
-        numbers, headings = problem.matrix, names
-    elif problem.metric == "great-circle":
-        numbers, headings = problem.points, ["latitude", "longitude"]
-    else:
-        numbers, headings = problem.points, ["x", "y", "z"][: problem.points.shape[1]]
-    rows = ((name, *row.tolist()) for name, row in zip(names, numbers, strict=True))
-    return chain([("name", *headings)], rows)
 
 
 def _note(comment: str, problem: Any, usual: type | None = None, **fields: Any) -> str:
@@ -262,7 +247,7 @@ def _vertex_weights(problem: Any) -> NDArray[Any] | None:
     return problem.weights if weighted else None
 
 
-def _graph_alone(problem: Any) -> Graph:
+def graph_alone(problem: Any) -> Graph:
     if _vertex_weights(problem) is not None:
         raise DoesNotFit("vertex weights")
     return _graph(problem)

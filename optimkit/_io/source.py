@@ -1,8 +1,7 @@
 """A file being read: its text, the caller's options, and the checks that all formats share."""
 
-import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +12,10 @@ from optimkit._io.tokens import Tokens
 
 #: By default a problem may have this many variables, or one for each byte of text if that is more.
 MAX_N = 10_000_000
+#: And a TSP that is given by its edges, but is held as a full matrix, may have this many cities.
+MAX_DENSE_N = 10_000
+#: About how many bytes of text are scanned at a time, where a format allows that.
+BLOCK = 2**21
 
 
 @dataclass
@@ -24,9 +27,19 @@ class Source:
     #: The number of the first vertex or variable, if the caller stated it.
     base: int | None = None
     max_n: int | None = None
+    max_bytes: int | None = None
     #: The distance between points, and a table's decimal mark, if the caller stated them.
     metric: str | None = None
     decimal: str | None = None
+    #: What the caller stated of a table: the heading or position of the column with each role,
+    #: whether there are headings, and whether it is a "matrix", "points" or a "list" of edges.
+    columns: dict[str, Any] = field(default_factory=dict)
+    header: bool | None = None
+    layout: str | None = None
+    #: What splits the cells, where that is known.
+    delimiter: str | None = None
+    #: Which sheet or problem of the file to read, if the caller stated it.
+    part: int | str | None = None
     #: What optimkit's note in the file says; see `optimkit._io.notes`.
     note: dict[str, Any] = field(default_factory=dict)
     #: Issued once the whole file has been read.
@@ -39,6 +52,30 @@ class Source:
             self._tokens[comments] = Tokens.scan(self.name, self.text, comments)
         return self._tokens[comments]
 
+    def blocks(
+        self, comments: bytes, is_whole: Callable[[Tokens], bool]
+    ) -> Iterator[tuple[Tokens, bool]]:
+        """As `tokens`, but some lines at a time, and each time with whether they are the last.
+
+        A block grows until it `is_whole`. Tokens take many times the memory of a short line.
+        """
+        start, lines, size = 0, 0, BLOCK
+        self._tokens.clear()
+        while True:
+            stop = self.text.find(b"\n", start + size) + 1
+            is_last = not stop or stop + BLOCK > len(self.text)
+            text = self.text[start : None if is_last else stop]
+            tokens = Tokens.scan(self.name, text, comments)
+            if not is_last and len(tokens) and not is_whole(tokens):
+                size *= 2
+                continue
+            tokens.lines[:] += lines
+            if is_last or len(tokens):
+                yield tokens, is_last
+            if is_last:
+                return
+            start, lines, size = stop, lines + text.count(b"\n"), BLOCK
+
     def data_tokens(self, comments: bytes) -> Tokens:
         """As `tokens`, where no header is required: comments alone are then no empty problem."""
         if not len(tokens := self.tokens(comments)) and self.note.get("count") != 0:
@@ -47,15 +84,18 @@ class Source:
 
     def lines(self) -> Iterator[bytes]:
         """The lines that are not blank, stripped."""
-        return filter(None, map(bytes.strip, io.BytesIO(self.text)))
+        return (line[0].rstrip() for line in re.finditer(rb"\S.*", self.text))
 
     def search_comments(self, pattern: bytes) -> tuple[bytes, int] | None:
         """The group of the first match in the opening ``#`` comments, and its line."""
-        for number, line in enumerate(map(bytes.strip, io.BytesIO(self.text)), 1):
-            if line and not line.startswith(b"#"):
-                break
-            if b"optimkit:" not in line and (match := re.search(pattern, line, re.IGNORECASE)):
-                return match[1], number
+        opening = re.match(rb"(?:\s*+#.*+)*+", self.text)
+        comments = opening[0] if opening else b""
+        for match in re.finditer(pattern, comments, re.IGNORECASE):
+            if (
+                b"optimkit:"
+                not in comments[comments.rfind(b"\n", 0, match.start()) + 1 : match.end()]
+            ):
+                return match[1], comments.count(b"\n", 0, match.start()) + 1
         return None
 
     def decoded(self) -> str:
@@ -76,7 +116,8 @@ class Source:
         return self.error(f"the file is cut short: {cause}", self.text.rstrip().count(b"\n") + 1)
 
     def warn(self, cause: str, line: int | None = None) -> None:
-        self.warnings.append(str(self.error(cause, line)))
+        if (message := str(self.error(cause, line))) not in self.warnings:
+            self.warnings.append(message)
 
     def check_size(self, n: int, line: int | None = None) -> int:
         """Return `n`, a number of variables that the file claims, unless it is over the limit."""
@@ -88,6 +129,16 @@ class Source:
                 line,
             )
         return n
+
+    def check_dense_size(self, n: int, line: int | None = None) -> int:
+        """As `check_size`, for cities whose few edges will be held as a full matrix."""
+        if self.max_n is None and n > MAX_DENSE_N:
+            raise self.error(
+                f"the distances between {n:,} cities take {8 * n * n / 1e9:,.1f} GB, and the limit "
+                f"is {MAX_DENSE_N:,} cities; to read the file anyway, pass a larger max_n",
+                line,
+            )
+        return self.check_size(n, line)
 
     def check_count(
         self, found: int, declared: int, what: str, line: int, *, whole: bool = False

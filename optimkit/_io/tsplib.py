@@ -1,4 +1,4 @@
-"""TSPLIB's instances and tours, and bare matrices of distances."""
+"""TSPLIB's instances and tours, and numbered points without its keywords."""
 
 import re
 from dataclasses import dataclass, field
@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit._core.errors import quoted
-from optimkit._io._scan import REAL, WORD
+from optimkit._io._scan import WORD
+from optimkit._io.matrices import full_matrix
 from optimkit._io.notes import noted_tsp
 from optimkit._io.source import Source
 from optimkit._io.tokens import Tokens
@@ -52,10 +53,13 @@ class _Parts:
 
 
 def read_tsplib(source: Source, kind: Any) -> Any:
-    """Read a TSP or an ATSP."""
+    """Read a TSP, an ATSP or an HCP."""
     parts = _take_apart(source)
-    if (problem_type := parts.values.get("TYPE", "TSP")) not in ("TSP", "ATSP", "STSP"):
-        raise source.error(f"TYPE must be TSP or ATSP, not {problem_type}", parts.lines["TYPE"])
+    if (problem_type := parts.values.get("TYPE", "TSP")) == "HCP":
+        return _read_hamiltonian(source, parts)
+    if problem_type not in ("TSP", "ATSP", "STSP"):
+        cause = f"TYPE must be TSP, ATSP or HCP: optimkit does not read {problem_type}"
+        raise source.error(cause, parts.lines["TYPE"])
     for name in parts.sections:
         if name.removesuffix("_SECTION") not in _SECTIONS:
             raise source.error(f"{name} is no part of a TSP that can be read", parts.lines[name])
@@ -116,30 +120,39 @@ def _read_bare_tour(source: Source) -> NDArray[np.int64]:
     return _as_tour(source, body, len(body.types))
 
 
-def read_matrix(source: Source, kind: Any) -> Any:
-    """Read ``n``, and then n rows of n distances."""
+def read_nodes(source: Source, kind: Any) -> Any:
+    """Read ``n``, the length of the best tour, and ``i x y``: a TSPLIB file without keywords."""
     tokens = source.tokens(b"#")
-    (n,) = tokens.header("'n'", 1)
-    body, line = tokens[1:], tokens.line_of(0)
-    source.check_size(n, line)
-    if len(body) and (body.widths == len(body)).all():
-        source.check_count(len(body), n, "cities", line, whole=len(body) > 1)
-        n = len(body)
-    elif len(body.types) != n * n and len(body) == n:
-        body.table("a row of distances", n)
-    source.check_exact_count(len(body.types), n * n, line)
-    return noted_tsp(source, full_matrix(body, np.arange(n * n).reshape(n, n)), None)
+    parts = _Parts(dimension=tokens.header("'n'", 1)[0], lines={"DIMENSION": tokens.line_of(0)})
+    tokens[1:].header("the length of the best tour", 1)
+    points, _ = _read_points(source, parts, tokens[2:], 2)
+    return noted_tsp(source, points, source.metric or "EUC_2D")
 
 
-def full_matrix(tokens: Tokens, where: NDArray[np.int64]) -> NDArray[Any]:
-    """The distances at a square array of positions. The diagonal may hold anything."""
-    if len(where) == 1 and tokens.types[0] == REAL:
-        return np.zeros((1, 1))
-    off_diagonal = ~np.eye(len(where), dtype=bool)
-    distances = tokens.numbers(where[off_diagonal], "a distance", infinite=True)
-    matrix = np.zeros(where.shape, distances.dtype)
-    matrix[off_diagonal] = distances
-    return matrix
+def _read_hamiltonian(source: Source, parts: _Parts) -> Any:
+    """The TSP in which the edges of a graph are free, and every other step costs 1."""
+    body = _section(source, parts, "EDGE_DATA_SECTION")
+    if parts.dimension is None:
+        raise source.error("DIMENSION is missing", parts.lines["EDGE_DATA_SECTION"])
+    n = source.check_dense_size(parts.dimension, parts.lines["DIMENSION"])
+    is_end = body.integers(slice(None), "a city") == -1
+    where, layout = np.flatnonzero(~is_end), parts.values.get("EDGE_DATA_FORMAT", "EDGE_LIST")
+    if not parts.whole and is_end[-2:].sum() < 1 + (layout == "ADJ_LIST"):
+        raise source.cut_short("EDGE_DATA_SECTION has no closing -1")
+    cities, base = _cities(body, where, n, source.base)
+    if layout == "ADJ_LIST":
+        is_head = np.append(True, is_end[:-1])[where]
+        first, second = cities[is_head][np.cumsum(is_head) - 1][~is_head], cities[~is_head]
+    elif layout != "EDGE_LIST":
+        cause = f"EDGE_DATA_FORMAT must be EDGE_LIST or ADJ_LIST, not {quoted(layout)}"
+        raise source.error(cause, parts.lines["EDGE_DATA_FORMAT"])
+    elif len(cities) % 2:
+        raise body.error("an edge needs two cities", where[-1])
+    else:
+        first, second = cities[::2], cities[1::2]
+    matrix = np.ones((n, n), np.int8)
+    matrix[first, second] = matrix[second, first] = 0
+    return noted_tsp(source, matrix, None, _read_fixed_edges(source, parts, n, base))
 
 
 def _take_apart(source: Source) -> _Parts:
@@ -157,6 +170,8 @@ def _take_apart(source: Source) -> _Parts:
             continue
         if keyword in parts.lines and (keyword.endswith("SECTION") or keyword in _BINDING):
             raise source.error(f"{keyword} is given twice", line)
+        if keyword == "FIXED_EDGES":  # As one of TSPLIB's own files has it.
+            keyword += "_SECTION"
         parts.lines[keyword] = line
         if keyword == "EOF":
             if row + 1 < len(tokens):

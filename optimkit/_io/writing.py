@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from optimkit._core.errors import warn_user
 from optimkit._core.files import atomic_write
 from optimkit._core.result import Result
 from optimkit._io import serializers
+from optimkit._io.foreign import check_ending
 from optimkit._io.formats import FORMATS, format_named, format_of_suffix
 from optimkit._io.kinds import CLAUSE_KINDS, KINDS, listed
 from optimkit._io.opening import COMPRESSIONS, File, name_of, suffixes
@@ -52,6 +54,12 @@ def write(problem: Any, path: File, *, format: str | None = None) -> None:
     ValueError
         If the format cannot hold the problem. ``"json"`` holds every problem.
 
+    Warns
+    -----
+    UserWarning
+        If other programs could not load the file: its suffix is that of a format which is not
+        written, or it is a TSPLIB file whose distances are not integers.
+
     Examples
     --------
     >>> import io
@@ -67,9 +75,12 @@ def write(problem: Any, path: File, *, format: str | None = None) -> None:
     kind = type(problem)
     if kind not in KINDS.values():
         raise TypeError(f"problem must be {listed(tuple(KINDS.values()))}, not {kind.__name__}")
-    name = format_of_suffix(suffixes(name_of(path))[0]) if format is None else format_named(format)
+    suffix = suffixes(name_of(path))[0]
+    name = format_of_suffix(suffix) if format is None else format_named(format)
     if name is None or (name == "dimacs" and kind in CLAUSE_KINDS):
         name = _USUAL.get(kind.__name__, "json")
+    if format is None and (doubt := check_ending(suffix, name)):
+        warn_user(doubt)
     try:
         pieces = _text(problem, name)
     except serializers.DoesNotFit as error:

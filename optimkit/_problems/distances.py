@@ -1,9 +1,13 @@
 """The forms of a table of distances that list edges, and leave out those that are missing."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 from optimkit._problems.networkx_views import (
+    check_attributes,
     is_adjacency_view,
     is_directed,
     parallel_weights,
@@ -30,6 +34,7 @@ def mapping_arcs(given: Mapping[Any, Any]) -> tuple[Arcs, list[Any]]:
     """The arcs of ``{(a, b): length}`` or ``{a: {b: length}}``, and the cities that have a row."""
     given = without_attributes(given)
     if all(isinstance(row, Mapping) for row in given.values()):
+        check_attributes(data for row in given.values() for data in row.values())
         arcs = [
             (u, v, length)
             for u, row in given.items()
@@ -43,6 +48,24 @@ def mapping_arcs(given: Mapping[Any, Any]) -> tuple[Arcs, list[Any]]:
             "for coordinates, use TSP.from_points"
         )
     return with_clear_direction([(u, v, length) for (u, v), length in given.items()]), []
+
+
+def table_is_two_way(n: int, ends: NDArray[Any], warn: Callable[[str], None]) -> bool:
+    """Whether the rows of a table of distances, with these ends, each stand for both directions.
+
+    They do if no pair of cities is listed both ways. That is beyond doubt if every pair is listed.
+    """
+    listed = np.zeros((n, n), np.bool_)
+    listed[ends[:, 0], ends[:, 1]] = True
+    np.fill_diagonal(listed, False)
+    if (listed & listed.T).any():
+        return False
+    if 2 * np.count_nonzero(listed) < n * (n - 1):
+        warn(
+            "each row was read as a two-way edge, and pairs with no row as having no edge; "
+            "for one-way edges list both directions, with inf for the way that is closed"
+        )
+    return True
 
 
 def with_clear_direction(arcs: Arcs) -> Arcs:

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._problems.columns import frame_edge_columns
-from optimkit._problems.frames import stacked_as_dict
+from optimkit._problems.columns import edge_columns, lists_edges
+from optimkit._problems.frames import FrameTable, is_labelled_matrix, stacked_as_dict
+from optimkit._problems.headings import is_automatic, is_weight, named_ends
 from optimkit._problems.labels import index_names
 from optimkit._problems.networkx_views import (
+    check_attributes,
     check_holds_edges,
     check_undirected,
     is_edge_view,
@@ -58,7 +60,9 @@ def _names_its_columns(table: Any) -> bool:
     """Whether `table` is a DataFrame whose headings are those of a list of edges."""
     if not is_instance(table, "pandas", "DataFrame"):
         return False
-    return bool(frame_edge_columns(table)) and set(table.index) != set(table.columns)
+    headings = FrameTable(table).headings
+    is_named = named_ends(headings) is not None or any(map(is_weight, headings))
+    return is_named and not is_labelled_matrix(table)
 
 
 def read_edges(edges: Any, n: int | None, labels: Any, *, weighted: bool = True) -> Entries:
@@ -70,16 +74,19 @@ def read_edges(edges: Any, n: int | None, labels: Any, *, weighted: bool = True)
     edges = stacked_as_dict("edges", edges)
     if is_edge_view(edges):
         check_undirected(edges)
-        ends, weights = _read_rows(weighted_edges(edges))
+        ends, weights = _read_rows(weighted_edges(edges, needed=weighted))
     elif isinstance(edges, Mapping):
         edges = without_attributes(edges)
         if any(map(is_collection, edges.values())):
             return _read_neighbours(edges, n, labels, weighted)
         ends, weights = ends_of_keys("edges", edges), list(edges.values())
     elif hasattr(edges, "__array__") and np.ndim(edges) == 2:
-        ends, weights = _read_table(edges)
+        ends, weights = _read_table(edges, weighted)
     elif is_collection(edges):
-        ends, weights = _read_rows(edges)
+        rows = list(edges)
+        ends, weights = _read_rows(rows)
+        if weighted:
+            check_attributes(row[-1] if isinstance(row, list | tuple) else 1 for row in rows)
     else:
         raise TypeError(
             "a graph must be a Graph, a list or array of edges, a sparse adjacency matrix or a "
@@ -92,10 +99,10 @@ def read_edges(edges: Any, n: int | None, labels: Any, *, weighted: bool = True)
     return Entries(labels, indices[::2], indices[1::2], values)
 
 
-def _read_table(table: Any) -> tuple[Any, Any]:
+def _read_table(table: Any, weighted: bool) -> tuple[Any, Any]:
     """The flat ends and the weights, if any, of a two-dimensional array or DataFrame."""
-    if _names_its_columns(table):
-        table = table.iloc[:, frame_edge_columns(table)]
+    if is_instance(table, "pandas", "DataFrame") and len(table):
+        table = _edge_frame(table, weighted)
     count, width = table.shape
     if count == 0:
         return [], None
@@ -108,6 +115,18 @@ def _read_table(table: Any) -> tuple[Any, Any]:
     if ends.dtype.kind in "bfc":
         ends = as_integers("the vertices in an array of edges", ends)
     return ends, columns[:, 2] if width == 3 else None
+
+
+def _edge_frame(frame: Any, weighted: bool) -> Any:
+    """The columns of a DataFrame that hold the edges; all of them if it is no list of edges."""
+    table, width = FrameTable(frame), frame.shape[1]
+    skip = sum(map(table.is_index, range(min(width - 2, 3))))
+    if width < 2 or all(map(is_automatic, table.headings[skip:])):
+        return frame.iloc[:, skip:]
+    is_square = 3 < width == len(frame) and all(map(table.is_numeric, range(width)))
+    if is_square and not skip and not lists_edges(table):
+        return frame
+    return frame.iloc[:, edge_columns(table, weighted=weighted)]
 
 
 def _read_rows(edges: Any) -> tuple[list[Any], list[Any]]:
@@ -146,6 +165,9 @@ def _read_neighbours(
                 edges += [(u, v, weight) for weight in weights]
             elif weighted and weights_of[edge] != weights and all(w == w for w in weights):
                 raise ValueError(f"the edge ({u!r}, {v!r}) has a different weight from each end")
+    if weighted:
+        rows = (row for row in neighbours.values() if isinstance(row, Mapping))
+        check_attributes(data for row in rows for data in row.values())
     ends, weights = _read_rows(edges)
     indices, labels = index_names("vertex", ends + list(neighbours), n, labels)
     indices = indices[: len(ends)]

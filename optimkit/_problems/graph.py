@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from optimkit._core.frozen import Frozen
 from optimkit._problems.edges import check_is_no_matrix, edges_of_adjacency, read_edges
+from optimkit._problems.frames import is_labelled_matrix, own_names, with_row_names
 from optimkit._problems.labels import Labels, as_labels, check_size, stated_order
 from optimkit._problems.numbers import as_vector, is_instance, run_starts
 from optimkit._problems.pairs import (
@@ -24,9 +25,10 @@ class Graph(Frozen):
 
     Parameters
     ----------
-    edges : iterable, array, dict, sparse array, networkx graph or Graph
+    edges : iterable, array, DataFrame, dict, sparse array, networkx graph or Graph
         Edges ``(u, v)`` or ``(u, v, weight)``, a dict ``{(u, v): weight}`` or
         ``{u: neighbours}``, a sparse adjacency matrix, or a graph. A vertex is anything hashable.
+        A DataFrame is read as a :ref:`table in a file <tables>` is.
     n : int, optional
         The number of vertices, which are then the integers from 0 to ``n - 1``.
     labels : sequence, optional
@@ -155,10 +157,18 @@ class Graph(Frozen):
         return f"Graph(n={self.n}, edges={len(self.edges)})"
 
 
+def _is_adjacency_frame(edges: Any) -> bool:
+    """Whether `edges` is a DataFrame with the same vertices down its side and along its top."""
+    if not is_instance(edges, "pandas", "DataFrame"):
+        return False
+    frame = with_row_names(edges)
+    return is_labelled_matrix(frame) and (len(frame) > 3 or own_names(frame.index) is not None)
+
+
 def _read_graph(edges: Any, n: int | None, labels: Any, *, weighted: bool = True) -> Entries:
     if isinstance(edges, Graph):
         entries = edges._entries(labels)
-    elif is_sparse(edges):
+    elif is_sparse(edges) or _is_adjacency_frame(edges):
         entries = edges_of_adjacency(matrix_entries("the adjacency matrix", edges, labels))
     elif is_instance(edges, "networkx", "Graph"):
         entries = networkx_entries(edges, labels, weighted=weighted)

@@ -14,6 +14,7 @@ from optimkit._problems.boolean import BooleanProblem
 from optimkit._problems.energy import EnergyModel
 from optimkit._problems.graph import Graph
 from optimkit._problems.labels import as_mapping, in_label_order
+from optimkit._problems.networkx_views import check_node_weights
 from optimkit._problems.numbers import CHUNK, as_vector, check_not_negative, chunks, weighted_sum
 from optimkit._problems.pairs import values_at_ends
 from optimkit._problems.terms import TermsBuilder
@@ -92,6 +93,7 @@ class VertexSetProblem(GraphProblem):
     def __init__(self, graph: Any, weights: Any = None) -> None:
         super().__init__(graph if isinstance(graph, Graph) else Graph._with_any_weights(graph))
         if weights is None:
+            check_node_weights(graph, usual=1)
             weights = np.ones(self.n, np.int64)
         else:
             if (by_label := as_mapping("weights", weights)) is not None:
@@ -166,7 +168,8 @@ class VertexCover(VertexSetProblem):
     weights : array_like or dict, optional
         A weight of zero or more for each vertex, by index or by label; 1 by default. A dict may
         leave out vertices that no edge names, which then add nothing to the optimum. Node
-        attributes of a networkx graph are not read: `interop.from_networkx` does that.
+        attributes of a networkx graph are not read, and a ``"weight"`` among them is warned of:
+        `interop.from_networkx` reads them.
 
     Attributes
     ----------

@@ -1,11 +1,15 @@
 """The views of a networkx graph, and dicts that hold edges' attributes as networkx does."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
+from optimkit._core.errors import warn_user
 from optimkit._problems.numbers import is_instance
 
 _REPORTS, _CORE = "networkx.classes.reportviews", "networkx.classes.coreviews"
+#: How to choose the attribute that holds the weights.
+ADVICE = "give ok.interop.from_networkx weight={}"
 _UNDIRECTED = ("EdgeView", "EdgeDataView", "MultiEdgeView", "MultiEdgeDataView")
 
 
@@ -39,16 +43,55 @@ def check_holds_edges(value: Any) -> None:
         raise TypeError(f"a networkx {type(value).__name__} holds no edges; give the graph itself")
 
 
-def weighted_edges(value: Any) -> list[tuple[Any, Any, Any]]:
-    """Each edge of a networkx graph or edge view as (u, v, weight), without a multigraph's key."""
+def weighted_edges(value: Any, *, needed: bool = True) -> list[tuple[Any, Any, Any]]:
+    """Each edge of a networkx graph or edge view as (u, v, weight), without a multigraph's key.
+
+    If the weights are `needed`, attributes that may have been meant for them are warned of.
+    """
     if not is_edge_view(value):
-        return list(value.edges(data="weight", default=1))
-    if isinstance(value, Mapping):
-        return [(edge[0], edge[1], weight_of(data)) for edge, data in value.items()]
-    # Only these attributes tell a key from a weight, and lead to weights that are not listed.
-    if value._data is False:
-        value = value._viewer(value._nbunch, data=True)
-    return [(edge[0], edge[1], weight_of(edge[-1])) for edge in value]
+        edges = value.edges(data=True)
+    elif isinstance(value, Mapping):
+        edges = [(*edge[:2], data) for edge, data in value.items()]
+    else:
+        # Only these attributes tell a key from a weight, and lead to weights that are not listed.
+        edges = value._viewer(value._nbunch, data=True) if value._data is False else value
+    if needed:
+        check_attributes(edge[-1] for edge in edges)
+    return [(edge[0], edge[1], weight_of(edge[-1])) for edge in edges]
+
+
+def numeric_attributes(attributes: Iterable[Any], weight: Any = "weight") -> list[str] | None:
+    """The names under which some dicts of attributes hold numbers; None if any has `weight`."""
+    names = set()
+    for data in attributes:
+        if not isinstance(data, Mapping) or weight in data:
+            return None
+        for name, value in data.items():
+            if isinstance(value, Mapping) and not isinstance(name, str):  # A multigraph's key.
+                if (inner := numeric_attributes([value], weight)) is None:
+                    return None
+                names.update(inner)
+            elif isinstance(value, Real) and not isinstance(value, bool):
+                names.add(repr(name))
+    return sorted(names)
+
+
+def check_attributes(attributes: Iterable[Any], advice: str = ADVICE) -> None:
+    """Warn if edges carry numbers, but none under the name that is read."""
+    if names := numeric_attributes(attributes):
+        warn_user(
+            f"no edge has a 'weight', so each weighs 1 and {', '.join(names)} is ignored; "
+            f"{advice.format(names[0])}, or None in its place if 1 is meant"
+        )
+
+
+def check_node_weights(graph: Any, usual: int) -> None:
+    """Warn if the nodes of a networkx graph have weights other than the `usual` one."""
+    if not is_instance(graph, "networkx", "Graph"):
+        return
+    weights = (weight for _, weight in graph.nodes(data="weight", default=usual))
+    if any(isinstance(weight, Real) and weight != usual for weight in weights):
+        warn_user("the 'weight' of the graph's nodes is ignored; ok.interop.from_networkx reads it")
 
 
 def weight_of(data: Any) -> Any:

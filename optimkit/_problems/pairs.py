@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._problems.frames import aligned_frame
+from optimkit._problems.frames import aligned_frame, with_row_names
 from optimkit._problems.labels import (
     Labels,
     as_indices,
@@ -37,6 +37,7 @@ def matrix_entries(name: str, matrix: Any, labels: Any = None) -> Entries:
     """Read a square matrix: dense, sparse, or a DataFrame whose index and columns are labels."""
     names = None
     if is_instance(matrix, "pandas", "DataFrame"):
+        matrix = with_row_names(matrix)
         is_indexed = set(matrix.index) == set(matrix.columns)
         matrix, names = aligned_frame(name, matrix)
         if labels is None and names is not None:
@@ -68,18 +69,21 @@ def networkx_entries(graph: Any, labels: Any = None, *, weighted: bool = True) -
     """Read the edges of a networkx graph, which weigh their ``"weight"`` or 1."""
     check_undirected(graph)
     labels = sorted_labels(graph) if labels is None else as_labels(labels, len(graph))
-    edges = weighted_edges(graph)
+    edges = weighted_edges(graph, needed=weighted)
     ends = look_up("vertex", [end for edge in edges for end in edge[:2]], labels)
     weights = as_edge_weights([edge[2] for edge in edges], needed=weighted)
     return Entries(labels, ends[::2], ends[1::2], weights)
 
 
-def ends_of_keys(name: str, mapping: Mapping[Any, Any]) -> list[Any]:
-    """Both labels of each key of ``{(u, v): value}``, in one flat list."""
+def ends_of_keys(name: str, mapping: Mapping[Any, Any], *, singles: bool = False) -> list[Any]:
+    """Both labels of each key of ``{(u, v): value}``, in one flat list.
+
+    With `singles`, a key ``(u,)`` stands for ``(u, u)``.
+    """
     for key in mapping:
-        if not isinstance(key, tuple | frozenset) or len(key) != 2:
+        if not isinstance(key, tuple | frozenset) or not 2 - singles <= len(key) <= 2:
             raise ValueError(f"each key of {name} must be a pair (u, v), not {key!r}")
-    return [end for key in mapping for end in key]
+    return [end for key in mapping for end in (key if len(key) == 2 else (*key, *key))]
 
 
 def sort_pairs(

@@ -14,6 +14,7 @@ from optimkit._problems.graph import Graph
 from optimkit._problems.labels import Labels, as_labels, as_mapping, index_names
 from optimkit._problems.networkx_views import (
     check_holds_edges,
+    check_node_weights,
     check_undirected,
     is_adjacency_view,
     is_edge_view,
@@ -116,6 +117,8 @@ class Ising(QuadraticProblem):
     h: NDArray[Any]
 
     def __init__(self, h: Any, J: Any, *, offset: Objective = 0, labels: Any = None) -> None:
+        if h is None:
+            check_node_weights(J, usual=0)
         fields = as_mapping("h", {} if h is None else h)
         if fields is None:
             h = as_vector("h", h)
@@ -216,7 +219,7 @@ class QUBO(QuadraticProblem):
     ----------
     Q : dict, list of tuples, square array, sparse array, Graph or networkx graph
         The coefficients, such as ``{(u, v): value}``, symmetric or not. Every entry given counts
-        once, and the diagonal is the linear part.
+        once, and the diagonal is the linear part. A key ``(u,)`` stands for ``(u, u)``.
     offset : int or float, default 0
         A constant added to the objective.
     labels : sequence, optional
@@ -240,7 +243,9 @@ class QUBO(QuadraticProblem):
     """
 
     def __init__(self, Q: Any, *, offset: Objective = 0, labels: Any = None) -> None:
-        self._store_entries(_read_entries("Q", Q, [], None, labels)[0], as_offset(offset))
+        check_node_weights(Q, usual=0)
+        entries, _ = _read_entries("Q", Q, [], None, labels, singles=True)
+        self._store_entries(entries, as_offset(offset))
 
     @classmethod
     def _from_indices(
@@ -292,7 +297,7 @@ class QUBO(QuadraticProblem):
 
 
 def _read_entries(
-    name: str, matrix: Any, others: list[Any], n: int | None, labels: Any
+    name: str, matrix: Any, others: list[Any], n: int | None, labels: Any, *, singles: bool = False
 ) -> tuple[Entries, NDArray[np.int32]]:
     """Read `matrix` in any of its forms. Also return the indices of the variables in `others`."""
     check_holds_edges(matrix)
@@ -305,7 +310,7 @@ def _read_entries(
     # A sparse array in DOK format is a dict too, but it knows its size.
     elif not is_sparse(matrix) and (mapping := as_mapping(name, matrix)) is not None:
         mapping = without_attributes(mapping)
-        ends = ends_of_keys(name, mapping)
+        ends = ends_of_keys(name, mapping, singles=singles)
         return _read_listed(name, ends, list(mapping.values()), others, n, labels)
     else:
         matrix = triples_or_matrix(name, matrix, n if labels is None else len(labels))

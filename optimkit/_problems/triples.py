@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from optimkit._problems.columns import frame_edge_columns, role_of
-from optimkit._problems.networkx_views import weight_of
+from optimkit._problems.columns import edge_columns, lists_edges
+from optimkit._problems.frames import FrameTable, is_labelled_matrix, with_row_names
+from optimkit._problems.headings import is_quantity, is_weight, named_ends
+from optimkit._problems.networkx_views import check_attributes, weight_of
 from optimkit._problems.numbers import is_instance
 
 
@@ -22,6 +24,7 @@ def triples_or_matrix(name: str, given: Any, n: int | None = None) -> Any:
     rows = list(given) if isinstance(given, Iterator) else given
     if not isinstance(rows, list | tuple | Set) or not _are_entries(name, rows, n):
         return rows
+    check_attributes(row[2] for row in rows)
     return Triples((u, v, weight_of(value)) for u, v, value in rows)
 
 
@@ -33,14 +36,28 @@ def is_symmetric_or_triangular(matrix: Any) -> bool:
 
 
 def _of_frame(name: str, frame: Any) -> Any:
-    columns = frame_edge_columns(frame)
-    if len(columns) < 3 or set(frame.index) == set(frame.columns):
+    if is_labelled_matrix(frame := with_row_names(frame)):
         return frame
-    if frame.shape == (3, 3) and role_of(frame.columns[columns[0]]) != "from":
-        raise ValueError(
-            f"{name} is ambiguous: the DataFrame may be entries or a 3x3 matrix; head entries "
-            "source, target and weight, or give a matrix the same index as its columns"
-        )
+    table = FrameTable(frame)
+    if not lists_edges(table):
+        has_weight = any(map(is_weight, table.headings))
+        has_ends = named_ends(table.headings) is not None
+        is_square = len(frame) == frame.shape[1] and all(map(table.is_numeric, range(len(frame))))
+        if (
+            is_square
+            and len(frame) == 3
+            and (has_weight or (has_ends and is_quantity(table.headings[2])))
+        ):
+            raise ValueError(
+                f"{name} is ambiguous: the DataFrame may be entries or a 3x3 matrix; head entries "
+                "source, target and weight, or give a matrix the same index as its columns"
+            )
+        if is_square or not (has_weight or (has_ends and frame.shape[1] <= 4)):
+            return frame
+    if len(columns := edge_columns(table)) < 3:
+        if frame.shape == (2, 2):
+            return frame
+        raise table.error(f"no column holds the values of {name}; {table.advice('weight')}")
     return Triples(zip(*(frame.iloc[:, at].tolist() for at in columns), strict=True))
 
 

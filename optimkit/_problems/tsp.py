@@ -26,9 +26,10 @@ class TSP(Problem):
     matrix : array_like, DataFrame, sparse array, dict, list of tuples or networkx graph
         ``matrix[i][j]`` is the distance from city i to city j. It may be asymmetric and negative,
         and ``inf`` means that there is no edge, as does an entry that a sparse array, a dict or a
-        graph leaves out. The diagonal is ignored, but NaN is an error even there. Edges are listed
-        as ``{(a, b): distance}``, ``{a: {b: distance}}`` or ``[(a, b, distance), ...]``, with
-        each direction that exists.
+        graph leaves out. The diagonal is ignored, and may be NaN. Edges are listed as
+        ``{(a, b): distance}``, ``{a: {b: distance}}`` or ``[(a, b, distance), ...]``, with each
+        direction that exists, or in a DataFrame as in a :ref:`table in a file <tables>`. A matrix
+        with one triangle of zeros is taken as it is, with a warning.
     labels : sequence of hashable, optional
         The cities' names. By default, those that `matrix` carries, or else 0 to n - 1. If they are
         the names that it carries, they state their order.
@@ -124,8 +125,8 @@ class TSP(Problem):
         ----------
         points : array_like, DataFrame or dict
             A row of coordinates a city, or ``{label: coordinates}``, whose labels are sorted if
-            they can be. A DataFrame's columns go by their names if these are x, y and z, or
-            latitude and longitude.
+            they can be. A DataFrame's columns go by their headings, as those of a
+            :ref:`table in a file <tables>` do, but latitude and longitude do not choose the metric.
         metric : str, default "euclidean"
             ``"euclidean"``, ``"manhattan"`` or ``"maximum"`` (``"chebyshev"``), in any dimension
             and never rounded; ``"great-circle"``, in kilometres between (latitude, longitude) in

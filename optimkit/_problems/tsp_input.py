@@ -1,6 +1,5 @@
 """Turning what users give `TSP` into checked arrays."""
 
-import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from numbers import Integral, Real
@@ -9,16 +8,19 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._problems.columns import coordinate_columns, role_of
+from optimkit._core.errors import warn_user
+from optimkit._problems.columns import point_columns
 from optimkit._problems.distances import (
     ONE_OR_TWO_WAY,
     Arcs,
     mapping_arcs,
     network_arcs,
+    table_is_two_way,
     with_clear_direction,
 )
-from optimkit._problems.frames import aligned_frame, own_names, stacked_as_dict
-from optimkit._problems.labels import Labels, as_labels, sorted_labels, stated_order
+from optimkit._problems.frames import FrameTable, aligned_frame, own_names, stacked_as_dict
+from optimkit._problems.headings import is_name
+from optimkit._problems.labels import Labels, as_labels, look_up, sorted_labels, stated_order
 from optimkit._problems.networkx_views import check_holds_edges, is_edge_view
 from optimkit._problems.numbers import as_array, is_instance
 from optimkit._problems.pairs import in_stated_order, is_sparse
@@ -43,10 +45,10 @@ def read_matrix(given: Any, labels: Any) -> tuple[NDArray[Any], Labels]:
             f"the distance matrix must be square, not of shape {matrix.shape}; "
             "for coordinates, use TSP.from_points, and for edges a list of tuples (a, b, distance)"
         )
+    made_float_by_diagonal = not np.isfinite(matrix.diagonal()).all()
+    np.fill_diagonal(matrix, 0)
     if matrix.dtype.kind == "f":
         _refuse(np.isnan(matrix), "the distance matrix holds NaN at {}; a missing edge is inf")
-    made_float_by_diagonal = np.isinf(matrix.diagonal()).any()
-    np.fill_diagonal(matrix, 0)
     if made_float_by_diagonal and are_exact_integers(matrix).all():
         matrix = matrix.astype(np.int64)
     if matrix.dtype.kind == "f":
@@ -54,8 +56,21 @@ def read_matrix(given: Any, labels: Any) -> tuple[NDArray[Any], Labels]:
         longest = np.abs(matrix).max(axis=1, initial=0, where=matrix < np.inf)
         if sum(longest.tolist()) == np.inf:
             raise ValueError("the length of a tour would overflow a float; a missing edge is inf")
+    _check_both_triangles(matrix)
     labels = as_labels(names if labels is None else labels, len(matrix))
     return in_stated_order(matrix, names, labels), labels
+
+
+def _check_both_triangles(matrix: NDArray[Any]) -> None:
+    """Warn if one triangle is all zeros, and most of the other is not."""
+    n = len(matrix)
+    for side, half in ("below", matrix), ("above", matrix.T):
+        is_blank = n > 2 and not any(half[row, :row].any() for row in range(n - 1, 0, -1))
+        if is_blank and 4 * np.count_nonzero(matrix) > n * (n - 1):
+            warn_user(
+                f"the distance matrix is triangular: every distance {side} the diagonal is 0, so "
+                "travel that way is free. If the distances are symmetric, give D + D.T"
+            )
 
 
 def are_exact_integers(floats: NDArray[Any]) -> NDArray[np.bool_]:
@@ -107,23 +122,19 @@ def _checked_points(points: NDArray[Any], metric: str) -> NDArray[Any]:
 
 
 def _frame_points(frame: Any, metric: str) -> tuple[Any, Names]:
-    """The coordinates and names in a DataFrame, by its headings where they are known ones."""
-    roles, names = list(map(role_of, frame.columns)), own_names(frame.index)
-    on_sphere = metric in GEOGRAPHIC
-    # Which of x and y is the latitude, their names do not say.
-    columns = coordinate_columns([None if on_sphere and r in ("x", "y") else r for r in roles])
-    if not columns:
+    """The coordinates and names in a DataFrame."""
+    table, names = FrameTable(frame), own_names(frame.index)
+    if frame.empty and not frame.shape[1]:
         return frame, names
-    if roles[columns[0]] == "latitude" and not on_sphere:
-        warnings.warn(
+    columns = point_columns(table, metric, any_dimension=True)
+    if columns.on_sphere and metric not in GEOGRAPHIC:
+        warn_user(
             f"metric {metric!r} takes latitude and longitude as points of a plane: give "
-            'metric="great-circle" for kilometres, or an array if the plane is meant',
-            stacklevel=4,
+            'metric="great-circle" for kilometres, or an array if the plane is meant'
         )
-    named = [roles.index(role) for role in ("name", "id") if role in roles]
-    if named and (names is None or roles[named[0]] == "name"):
-        names = frame.iloc[:, named[0]].tolist()
-    return frame.iloc[:, columns], names
+    if columns.names is not None and (names is None or is_name(table.headings[columns.names])):
+        names = frame.iloc[:, columns.names].tolist()
+    return frame.iloc[:, columns.coordinates], names
 
 
 def _as_table(given: Any) -> tuple[Any, Names]:
@@ -138,14 +149,24 @@ def _as_table(given: Any) -> tuple[Any, Names]:
         return _from_sparse(given), None
     if isinstance(given, Mapping):
         return _from_arcs(*mapping_arcs(given))
+    is_frame = is_instance(given, "pandas", "DataFrame")
     given = triples_or_matrix("the list of distances", given)
     if isinstance(given, Triples):
-        return _from_arcs(with_clear_direction(given))
+        return _from_arcs(_table_arcs(given) if is_frame else with_clear_direction(given))
     if is_instance(given, "pandas", "DataFrame"):
         return aligned_frame("the distance matrix", given)
     if is_instance(given, "numpy.ma", "MaskedArray"):
         return np.where(np.ma.getmaskarray(given), np.inf, given.data.astype(object)), None
     return given, None
+
+
+def _table_arcs(rows: Arcs) -> Arcs:
+    """The arcs that the rows of a DataFrame stand for."""
+    ends = [city for row in rows for city in row[:2]]
+    cities = sorted_labels(ends)
+    if table_is_two_way(len(cities), look_up("city", ends, cities).reshape(-1, 2), warn_user):
+        return rows + [(v, u, length) for u, v, length in rows]
+    return rows
 
 
 def _from_sparse(given: Any) -> NDArray[Any]:
@@ -180,8 +201,13 @@ def _from_arcs(arcs: Arcs, cities: Iterable[Any] = ()) -> tuple[Any, Names]:
 
 
 def _ignored(entry: Any) -> Any:
-    """Zero for an entry of the diagonal, unless it is NaN or no number, and so to be refused."""
-    return 0 if isinstance(entry, Real | Decimal) and entry == entry else entry
+    """Zero for an entry of the diagonal, unless it is text or the like, and so to be refused."""
+    return 0 if isinstance(entry, Real | Decimal) or _is_missing(type(entry)) else entry
+
+
+def _is_missing(kind: type) -> bool:
+    """Whether `kind` is the type of None or of pandas' NA."""
+    return kind.__name__ in ("NoneType", "NAType")
 
 
 def _numbers(given: Any, name: str, *, ignore_diagonal: bool = False) -> NDArray[Any]:
@@ -217,7 +243,8 @@ def _from_objects(array: NDArray[Any], name: str) -> NDArray[Any]:
     kinds = set(map(type, values))
     for kind in kinds:
         if not issubclass(kind, Real | Decimal):
-            raise TypeError(f"{name} must hold real numbers, not {kind.__name__}")
+            hint = "; a missing edge is inf" if _is_missing(kind) and name != "points" else ""
+            raise TypeError(f"{name} must hold real numbers, not {kind.__name__}{hint}")
     whole = {kind for kind in kinds if issubclass(kind, Integral)}
     limit = 2**63 - 1 if whole == kinds else EXACT_FLOATS
     for value in values:

@@ -1,6 +1,6 @@
 """Conversions to and from networkx graphs, and a solver for its travelling salesman."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -9,17 +9,17 @@ from numpy.typing import NDArray
 from optimkit._core.extras import import_extra
 from optimkit._core.solver import Solver
 from optimkit._problems.graph import Graph
-from optimkit._problems.graph_problems import GraphProblem, MaxCut, VertexSetProblem
+from optimkit._problems.graph_problems import GraphProblem, VertexSetProblem
 from optimkit._problems.labels import Labels
-from optimkit._problems.quadratic import QUBO, Ising, QuadraticProblem
+from optimkit._problems.networkx_graphs import problem_of_graph, with_plain_weights
+from optimkit._problems.quadratic import Ising, QuadraticProblem
 from optimkit._problems.tsp import TSP
 from optimkit._solvers.auto import solve
 
-#: The keywords of `TSP` that travel as attributes of the graph.
-_TOUR_ATTRIBUTES = ("closed", "start", "end", "fixed_edges")
 
-
-def from_networkx(graph: Any, kind: Any = Graph, *, weight: str | None = "weight") -> Any:
+def from_networkx(
+    graph: Any, kind: Any = Graph, *, weight: str | Callable[..., Any] | None = "weight"
+) -> Any:
     """Convert a networkx graph, with the weights of its edges and of its nodes.
 
     Parameters
@@ -28,9 +28,12 @@ def from_networkx(graph: Any, kind: Any = Graph, *, weight: str | None = "weight
         Directed only for a `TSP`.
     kind : type, default Graph
         `Graph`, `MaxCut`, `VertexCover`, `IndependentSet`, `MaxClique`, `Ising`, `QUBO` or `TSP`.
-    weight : str or None, default "weight"
+    weight : str, callable or None, default "weight"
         The attribute that holds the weights. Without it an edge weighs 1, and so does a node,
         but for `Ising` and `QUBO`, where a node's weight is its linear coefficient, 0 by default.
+        An attribute that nothing has is warned of. A function is called as ``weight(u, v, data)``
+        for each edge, and hides the edge by returning None; for the problems that weigh only
+        vertices it is called as ``weight(node, data)``.
 
     Returns
     -------
@@ -47,33 +50,7 @@ def from_networkx(graph: Any, kind: Any = Graph, *, weight: str | None = "weight
     >>> ok.solve(ok.interop.from_networkx(graph, ok.VertexCover, weight="cost")).as_list()
     ['a', 'c']
     """
-    plain = _with_plain_weights(graph, weight)
-    if kind in (Graph, MaxCut):
-        return kind(plain)
-    if kind is TSP:
-        given = {name: graph.graph[name] for name in _TOUR_ATTRIBUTES if name in graph.graph}
-        return TSP(plain, **given)
-    if isinstance(kind, type) and issubclass(kind, VertexSetProblem):
-        return kind(plain, {node: data.get(weight, 1) for node, data in graph.nodes(data=True)})
-    if kind in (Ising, QUBO):
-        linear = {node: data.get(weight, 0) for node, data in graph.nodes(data=True)}
-        offset = graph.graph.get("offset", 0)
-        if kind is Ising:
-            return Ising(linear, plain, offset=offset)
-        plain.add_weighted_edges_from((node, node, value) for node, value in linear.items())
-        return QUBO(plain, offset=offset)
-    raise TypeError(f"kind must be Graph, a graph problem, Ising, QUBO or TSP, not {kind!r}")
-
-
-def _with_plain_weights(graph: Any, weight: str | None) -> Any:
-    """A multigraph with the same nodes and edges, whose weights are under ``"weight"``."""
-    nx = import_extra("networkx", "interop")
-    if not isinstance(graph, nx.Graph):
-        raise TypeError(f"expected a networkx graph, not {type(graph).__name__}")
-    plain = nx.MultiDiGraph() if graph.is_directed() else nx.MultiGraph()
-    plain.add_nodes_from(graph)
-    plain.add_weighted_edges_from((u, v, data.get(weight, 1)) for u, v, data in graph.edges.data())
-    return plain
+    return problem_of_graph(graph, kind, weight)
 
 
 def to_networkx(problem: Any, *, weight: str = "weight") -> Any:
@@ -155,7 +132,7 @@ def _tour_graph(problem: TSP, weight: str) -> Any:
 
 def tsp_method(
     G: Any,
-    weight: str | None = "weight",
+    weight: str | Callable[..., Any] | None = "weight",
     *,
     source: Hashable | None = None,
     solver: Solver | None = None,
@@ -170,14 +147,15 @@ def tsp_method(
     ----------
     G : networkx graph
         Directed or not. The tour uses only its edges.
-    weight : str or None, default "weight"
-        The attribute that holds an edge's length, which is 1 without it.
+    weight : str, callable or None, default "weight"
+        The attribute that holds an edge's length, which is 1 without it, or a function as for
+        `from_networkx`.
     source : node, optional
         Where the tour starts. By default, at the graph's first node.
     solver : Solver, optional
         By default `optimkit.solve` chooses.
     seed : optional
-        networkx's name for ``rng``.
+        networkx's name for ``rng``. It may also be a `random.Random`.
     **options
         The keywords of `optimkit.solve`, such as ``time_limit`` and ``rng``.
 
@@ -199,7 +177,9 @@ def tsp_method(
     >>> nx.approximation.traveling_salesman_problem(ring, method=ok.interop.tsp_method, rng=0)
     [0, 1, 2, 3, 4, 0]
     """
-    plain = _with_plain_weights(G, weight)
+    plain = with_plain_weights(G, weight)
+    if hasattr(seed, "getrandbits"):
+        seed = seed.getrandbits(63)
     if seed is not None and options.setdefault("rng", seed) is not seed:
         raise TypeError("give seed or rng, not both")
     if source is not None and source not in plain:

@@ -85,7 +85,7 @@ ERRORS = [
     ("p cnf 1 1\n1 0\n\0\0", None, "line 3: found a NUL"),
     ("p cnf 1 1\n1 0\n", ok.TSP, r"can be read as ok\.SAT"),
     ("p edge 2 1\ne 1 2\n", None, r"ok\.MaxCut, ok\.VertexCover"),
-    ("p wcnf 1 1\n-2 1 0\n", None, "line 2: .*at least 0"),
+    ("p wcnf 1 1\n-2 1 0\n", ok.XORMaxSAT, "line 2: .*at least 0"),
     (f"p wcnf 1 1\n{2**63} 1 0\n", None, r"line 2: .*below 2\*\*63"),
     ("p wcnf 1 1\n2 1 0\n", ok.SAT, "line 2: a soft clause"),
     ("h 1 2 0\n3 -1", None, "cut short"),
@@ -103,7 +103,7 @@ ERRORS = [
     ("x,y\n1,oops\n3,4\n5,6\n", None, "line 2: .*'oops'"),
     ("A,1,oops\nB,3,4\nC,5,6\nD,1,1\n", None, "line 1: .*'oops'"),
     ("1,oops\n3,4\n5,6\n7,8\n", None, "line 1: .*'oops'"),
-    ("name,x,y\nA,1,2\nA,3,4\n", None, "line 3: the name 'A' is given twice"),
+    (",A,A\nA,0,2\nA,3,0\n", None, "line 3: the name 'A' is given twice"),
     ("x;y\n1.200;5\n7;950\n", None, "line 2: '1.200' .*decimal="),
     ("x;y\n1,5;2.5\n7;9\n", None, "line 2: '2.5'"),
     ("0,1,2,3,4\n1,0,1,1,1\n", None, "cut short"),
@@ -114,7 +114,7 @@ ERRORS = [
     ("source,target\n", ok.MaxCut, "no edges"),
     ("c only a remark\n", ok.SAT, "cannot tell"),
     ("x,y\n1,2\n1,5,2,5\n", None, "line 3: .*more cells than the headings"),
-    ("from,to,distance\n1,2,10\n", ok.TSP, "lists edges"),
+    ("from,to,distance\n1,2,10\n", None, "lists edges"),
 ]
 MISCOUNTS = [
     (f"p cnf 4 2\n{ROWS}", SAT),

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import warnings
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -25,7 +26,9 @@ def written(problem, format=None):
     """The file's bytes, or None if the format refuses the problem."""
     file = io.BytesIO()
     try:
-        ok.write(problem, file, format=format)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "ok.read opens this file")
+            ok.write(problem, file, format=format)
     except ValueError as error:
         if "cannot hold" not in str(error) or format in (None, "json"):
             raise

@@ -130,8 +130,8 @@ def test_the_diagonal_does_not_spoil_integers():
     with pytest.raises(ValueError, match=r"2\*\*53 .* large integer length"):
         ok.TSP([[0, big, inf], [1, 0, 1], [1, 1, 0]])
     for dtype in float, object:
-        with pytest.raises(ValueError, match="NaN"):
-            ok.TSP(np.array([[math.nan, 1], [1, math.nan]], dtype))
+        problem = ok.TSP(np.array([[math.nan, 1], [1, math.nan]], dtype))
+        assert repr(problem.evaluate([0, 1])) == "2"
 
 
 def test_isolated_vertices_need_no_weight():
@@ -178,4 +178,4 @@ def test_labels_order_the_cities_that_edges_name():
 def test_a_frame_of_three_entries():
     assert ok.QUBO(pd.DataFrame(EDGES[:3], columns=["from", "to", "cost"])).n == 4
     with pytest.raises(ValueError, match="entries or a 3x3 matrix"):
-        ok.QUBO(pd.DataFrame(EDGES[:3], columns=["u", "v", "cost"]))
+        ok.QUBO(pd.DataFrame(EDGES[:3], columns=["u", "v", "w"]))
