@@ -18,7 +18,7 @@ from optimkit._problems.headings import named_ends, plane_pairs, sphere_pairs
 
 _DELIMITERS = "\t;|, "
 #: So many bytes from each end of a text are enough to tell its delimiter.
-_SAMPLE = 2**18
+_SAMPLE = 2**15
 
 
 @dataclass(frozen=True)
@@ -175,7 +175,8 @@ def _with_heading_uncommented(text: bytes) -> bytes:
 
 def _find_delimiter(text: bytes) -> str:
     """The first of the delimiters that splits most of some lines from both ends of the text."""
-    ends = [_data_lines(part) for part in (text[:_SAMPLE], text[-_SAMPLE:])]
+    last = text.rfind(b"\n", 0, max(len(text) - _SAMPLE, 0)) + 1
+    ends = [_data_lines(part) for part in (text[:_SAMPLE], text[last:][-4 * _SAMPLE :])]
     sample = [re.sub(r'"[^"]*"', "q", line.strip()) for line in ends[0][:5] + ends[1][-20:]]
     uses = Counter(mark for line in sample for mark in _DELIMITERS if mark in line)
     # Spaces win over decimal commas, and over tabs where the two are mixed between numbers.

@@ -16,7 +16,7 @@ from optimkit._io.opening import suffixes
 from optimkit._io.quadratic import declared_offset, declared_vartype
 from optimkit._io.source import Source
 from optimkit._io.tokens import Tokens
-from optimkit._io.tsplib import KEYWORDS
+from optimkit._io.tsplib import KEYWORDS, without_eof
 from optimkit._problems.quadratic import QUBO
 from optimkit._problems.satisfiability import SAT
 from optimkit._problems.tsp import TSP
@@ -38,6 +38,8 @@ _BINARY = {
 }
 #: A line that is neither blank nor a comment.
 _LINE = re.compile(rb"(?im)^[ \t]*+(?![#%]|c(?!omment[ \t]*:))(\S.*)")
+#: The same where a line may start with a name such as Cork.
+_TABLE_LINE = re.compile(rb"(?im)^[ \t]*+(?![#%]|c\s)(\S.*)")
 
 
 def binary_format(data: bytes) -> str | None:
@@ -51,14 +53,15 @@ def detect(source: Source, kind: Any) -> str:
     """The name of the format of `source`, which is to be read as `kind` if that is not None."""
     if re.match(rb"(?i)\s*%%?matrixmarket\s", source.text):
         return "mtx"
-    head = [line[1].rstrip() for line in islice(_LINE.finditer(source.text), 20)]
+    named = format_of_suffix(suffixes(source.name)[0])
+    lines = (_TABLE_LINE if named in ("csv", "tsv") else _LINE).finditer(source.text)
+    head = [line[1].rstrip() for line in islice(lines, 20)]
     if name := _markup_format(source.text[:4000]):
         return name
     refuse_text(source, head)
     first = head[0].replace("\u00a0".encode(), b" ") if head else b""
     signed = (name for start, name in _SIGNATURES.items() if re.match(start, first, re.IGNORECASE))
     name = next(signed, None)
-    named = format_of_suffix(suffixes(source.name)[0])
     if name == "tsplib":
         text = source.text.upper()
         if b"_SECTION" not in text and named == "csv":
@@ -109,7 +112,9 @@ def _is_adjacency_list(source: Source) -> bool:
         return True
     if suffixes(source.name)[0] not in (".adjlist", ".multiline_adjlist"):
         return False
-    # `write` puts Gset, a matrix or COO under a suffix that it does not know.
+    # `write` may have put a table, Gset or a matrix under this suffix.
+    if source.text.startswith((b"name,", b"source,")):
+        return False
     tokens = source.tokens(b"#")
     is_gset = len(tokens) and tokens.widths[0] == 2 and tokens.values[1] == len(tokens) - 1
     is_square = (
@@ -178,6 +183,7 @@ def _table_format(source: Source, tokens: Tokens, kind: Any) -> str | None:
 
 def _lists_nodes(tokens: Tokens) -> bool:
     """Whether two lines of one number are followed by numbered points."""
+    tokens = without_eof(tokens)
     widths = tokens.widths
     if len(tokens) < 4 or (widths[:2] != 1).any() or (widths[2:-1] != 3).any():
         return False

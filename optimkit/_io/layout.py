@@ -9,7 +9,7 @@ from optimkit._core.errors import FormatError
 from optimkit._io._scan import INTEGER, REAL
 from optimkit._io.cells import Cells
 from optimkit._io.decimals import is_number
-from optimkit._io.notes import COLUMN, column_note
+from optimkit._io.notes import COLUMN, column_note, is_note
 from optimkit._io.source import Source
 from optimkit._problems import headings as words
 from optimkit._problems.columns import Table
@@ -81,12 +81,13 @@ def read_layout(source: Source, *, cities: bool) -> FileTable:
 
 def _without_note(cells: Cells) -> Cells:
     """The table without optimkit's own column, whose note goes to the source."""
+    if b"optimkit" not in cells.source.text:
+        return cells
     for row, line in enumerate(cells.lines[:20].tolist()):
         for at, heading in enumerate(cells.row(row)):
-            if COLUMN.match(heading):
+            if COLUMN.match(heading) and is_note(heading, below := cells[row + 1 :].column(at)):
                 if not cells.source.note:
-                    pieces = filter(None, cells[row + 1 :].column(at))
-                    cells.source.note = column_note(cells.source, heading, pieces, line)
+                    cells.source.note = column_note(cells.source, heading, below, line)
                 return cells.with_columns(np.arange(cells.width) != at)
     return cells
 
@@ -140,7 +141,7 @@ def _names_columns(cells: Cells, at: int, cities: bool, *, leads: bool) -> bool:
         return True
     points = [*words.plane_pairs(row), *words.sphere_pairs(row)]
     below = cells[at + 1 : at + 21]
-    if points and (cities and not has_numbers or below.are_numbers(points[0].first).any()):
+    if points and ((cities and not has_numbers) or below.are_numbers(points[0].first).any()):
         return True
     if not leads or not (ends := words.named_ends(row)):
         return False

@@ -12,7 +12,7 @@ from optimkit._io._split import EMPTY
 from optimkit._io.graphs import graph_problem
 from optimkit._io.kinds import GRAPH_KINDS
 from optimkit._io.layout import FileTable
-from optimkit._io.names import city_labels, labels_of
+from optimkit._io.names import check_names, city_labels, labels_of
 from optimkit._io.notes import noted_tsp
 from optimkit._io.quadratic import model_of
 from optimkit._io.source import Source
@@ -149,10 +149,12 @@ def read_matrix_table(table: FileTable, kind: Any) -> Any:
         over[0] == "V1" and all(map(is_automatic, over)) and (not skip or table.counts_rows(0))
     )
     is_named = any(names) and not (is_r_default and not is_labelled(table))
+    if is_named:
+        check_names(source, names, body.lines)
     tokens = body.tokens([skip + at for at in order])
     if kind is TSP:
         matrix = full_matrix(tokens, _mirror_empty_triangle(tokens.types.reshape(n, n) == EMPTY))
-        labels = city_labels(source, names, body.lines) if is_named else None
+        labels = city_labels(source, names) if is_named else None
         return matrix_problem(source, kind, matrix, labels)
     if n > 1 and body.where[-2].all() and not body.where[-1].all() and body.where[0].all():
         raise source.cut_short("the last row of the matrix is shorter than the others")

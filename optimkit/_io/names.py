@@ -61,15 +61,18 @@ def _is_reserved(text: str) -> bool:
     )
 
 
-def city_labels(source: Source, names: list[str], lines: Any) -> Sequence[Hashable]:
-    """The labels of the cities that have `names` on `lines`. Those that count up are none."""
-    if len(set(names)) < len(names) or "" in names:
-        seen = set()
-        for name, line in zip(names, lines.tolist(), strict=True):
-            if not name or name in seen:
-                cause = f"the name {quoted(name)} is given twice" if name else "a name is missing"
-                raise source.error(cause, line)
-            seen.add(name)
+def check_names(source: Source, names: list[str], lines: Any) -> None:
+    """Raise if one of `names`, which are on `lines`, is empty or repeated."""
+    seen = set()
+    for name, line in zip(names, lines.tolist(), strict=True):
+        if not name or name in seen:
+            cause = f"the name {quoted(name)} is given twice" if name else "a name is missing"
+            raise source.error(cause, line)
+        seen.add(name)
+
+
+def city_labels(source: Source, names: list[str]) -> Sequence[Hashable]:
+    """The labels of the cities that have these distinct `names`. Those that count up are none."""
     if (noted := source.note.get("labels")) is None:
         labels = labels_of(names)
         counts_up = labels[:1] in ([0], [1]) and labels == list(

@@ -20,7 +20,8 @@ VERSION = 1
 _WIDTH = 80
 #: A spreadsheet's cell holds a little more than this.
 _CELL_WIDTH = 30_000
-COLUMN = re.compile(r"optimkit[:.](\d{1,9})(?: (\S+))?$", re.IGNORECASE)
+_PIECE = re.compile(r"p\d+:")
+COLUMN = re.compile(r"optimkit[:.](\d{1,9})(?: (\{%22\S+))?$", re.IGNORECASE)
 _LINE = re.compile(
     rb"^[ \t]*(?:[c#%]|comment[ \t]*:)[ \t]*optimkit:(\d{1,9})[ \t]+([^\s;]{1,99}?)[,; \t]*$",
     re.IGNORECASE | re.MULTILINE,
@@ -81,12 +82,17 @@ def read_note(source: Source) -> dict[str, Any]:
     return _decoded(source, b"".join(match[2] for match in matches), line)
 
 
+def is_note(heading: str, below: list[str]) -> bool:
+    """Whether a cell that matches `COLUMN` heads a note, and is not a label that looks so."""
+    return any(map(_PIECE.match, below)) if " " not in heading else not below
+
+
 def column_note(source: Source, heading: str, cells: Iterable[str], line: int) -> dict[str, Any]:
     """As `read_note`, for the cells of a column whose heading matches `COLUMN`."""
     match = COLUMN.match(heading)
     assert match is not None
     check_version(int(match[1]), VERSION, source.name, line)
-    pieces = [cell.partition(":") for cell in cells if cell != "NA"]  # R fills gaps with NA.
+    pieces = [cell.partition(":") for cell in cells if _PIECE.match(cell)]
     pieces.sort(key=lambda piece: (len(piece[0]), piece[0]))
     return _decoded(source, (match[2] or "".join(piece[2] for piece in pieces)).encode(), line)
 

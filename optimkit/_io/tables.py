@@ -8,7 +8,7 @@ from optimkit._io.edge_tables import read_edge_rows
 from optimkit._io.kinds import GRAPH_KINDS, QUADRATIC_KINDS, listed
 from optimkit._io.layout import FileTable, read_layout
 from optimkit._io.matrices import has_names, is_labelled, is_matrix, name_columns, read_matrix_table
-from optimkit._io.names import city_labels
+from optimkit._io.names import check_names, city_labels
 from optimkit._io.notes import noted_kind, noted_tsp
 from optimkit._io.source import Source
 from optimkit._io.table_writing import MAX_CUT_HEADINGS
@@ -83,7 +83,7 @@ def _holds_matrix(table: FileTable, kind: Any) -> bool:
     ):
         return False
     if not numbers.are_filled().all():
-        return len(table) > 2 and not numbers.are_filled(slice(2)).all() or len(table) > 3
+        return (len(table) > 2 and not numbers.are_filled(slice(2)).all()) or len(table) > 3
     square = numbers.tokens(range(numbers.width)).numbers(slice(None), "a number")
     return is_matrix(source, kind, square.reshape(len(table), -1))
 
@@ -138,8 +138,12 @@ def _read_points(table: FileTable) -> TSP:
     columns, on_sphere, names = point_columns(table, source.metric)
     points = body.tokens(columns).numbers(slice(None), "a coordinate").reshape(-1, len(columns))
     if names is None and "labels" in source.note:
-        names = 0
-    labels = None if names is None else city_labels(source, body.column(names), body.lines)
+        raise table.error(
+            "no column has the names in optimkit's note; if they were edited, delete it"
+        )
+    if names is not None and "name" in table.stated:
+        check_names(source, body.column(names), body.lines)
+    labels = None if names is None else city_labels(source, body.column(names))
     if metric is None and on_sphere and (np.abs(points[:, 0]) > 90).any():
         raise source.error(
             f"{table.named(columns[:1])} is beyond 90 degrees, so it is no latitude: swap the "

@@ -125,8 +125,13 @@ def read_nodes(source: Source, kind: Any) -> Any:
     tokens = source.tokens(b"#")
     parts = _Parts(dimension=tokens.header("'n'", 1)[0], lines={"DIMENSION": tokens.line_of(0)})
     tokens[1:].header("the length of the best tour", 1)
-    points, _ = _read_points(source, parts, tokens[2:], 2)
+    points, _ = _read_points(source, parts, without_eof(tokens)[2:], 2)
     return noted_tsp(source, points, source.metric or "EUC_2D")
+
+
+def without_eof(tokens: Tokens) -> Tokens:
+    """The rows before a last one that says ``EOF``."""
+    return tokens[:-1] if len(tokens) and tokens.word(-1).upper() == "EOF" else tokens
 
 
 def _read_hamiltonian(source: Source, parts: _Parts) -> Any:

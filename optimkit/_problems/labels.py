@@ -51,13 +51,18 @@ def sorted_labels(names: Any) -> Labels:
 
 
 def _distinct(names: Any) -> Labels:
-    labels: tuple[Any, ...] = tuple(
-        name.item() if isinstance(name, np.number | np.str_) else name for name in names
-    )
-    if all(type(label) is int for label in labels):
+    labels: tuple[Any, ...] = tuple(names)
+    if not (types := set(map(type, labels))) <= {int, str}:
+        labels = tuple(
+            name.item() if isinstance(name, np.number | np.str_) else name for name in labels
+        )
+        types = set(map(type, labels))
+    if types <= {int}:
         first = labels[0] if labels else 0
         if labels == tuple(span := range(first, first + len(labels))):
             return span
+    if types <= {int, str} and len(set(labels)) == len(labels):
+        return labels
     seen = set()
     for label in labels:
         if label is None or (isinstance(label, float) and label != label):

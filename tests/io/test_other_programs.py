@@ -122,7 +122,7 @@ FORMS = [
     (HCP.format("EDGE_LIST", "1 2\n3 2\n-1"), FREE_PATH),
     (HCP.format("ADJ_LIST", "2 1 3 -1\n-1"), FREE_PATH),
     (
-        "4\n40\n1 0 0\n2 0 9\n3 9 9\n4 9 0\n",
+        "4\n40\n1 0 0\n2 0 9\n3 9 9\n4 9 0\nEOF\n",
         ok.TSP.from_points([(0, 0), (0, 9), (9, 9), (9, 0)], "EUC_2D"),
     ),
 ]
