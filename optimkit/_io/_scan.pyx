@@ -9,6 +9,20 @@ from libc.string cimport memcpy
 from optimkit._core._types cimport int64_t, uint8_t, uint64_t
 
 
+cdef extern from *:
+    """
+    #include <charconv>
+    static inline bool from_chars(const char* first, const char* end, double* number) {
+    #ifdef __cpp_lib_to_chars
+        return std::from_chars(first, end, *number).ec == std::errc();
+    #else
+        return false;
+    #endif
+    }
+    """
+    # Rounds as Python does, but faster. Fails out of range, or if the C++ library lacks it.
+    bint from_chars(const char* first, const char* end, double* number) nogil
+
 cdef enum:
     SAFE_DIGITS = 19    # so many decimal digits always fit in 64 bits
 
@@ -74,6 +88,8 @@ cdef int parse_real(const uint8_t* start, const uint8_t* end, int64_t* value) ex
     if mantissa.significant <= SAFE_DIGITS and mantissa.value <= EXACT and -22 <= power <= 22:
         # One operation on two exact doubles rounds correctly (Clinger).
         number = mantissa.value * POWERS[power] if power >= 0 else mantissa.value / POWERS[-power]
+        number = -number if start[0] == c'-' else number
+    elif from_chars(<const char*>first, <const char*>end, &number):
         number = -number if start[0] == c'-' else number
     else:
         number = PyOS_string_to_double(<const char*>start, <char**>&at, NULL)

@@ -4,8 +4,8 @@ import numpy as np
 
 from libc.string cimport memcmp, memcpy
 
-from optimkit._core._types cimport int64_t, uint8_t, uint64_t
-from optimkit._io._scan cimport HUGE, WORD, is_digit, is_space, take_token
+from optimkit._core._types cimport int64_t, uint8_t
+from optimkit._io._scan cimport HUGE, INTEGER, WORD, is_digit, is_space, take_token
 
 
 # The types that a cell may have besides those of a token.
@@ -101,6 +101,36 @@ cdef inline void copy_plain(Cursor* c) noexcept nogil:
     c.at = at
 
 
+cdef inline bint copy_small_integer(Cursor* c, int64_t* value) noexcept nogil:
+    """Copy the commonest cell, a few digits and nothing else, in one pass; if this is one."""
+    cdef const uint8_t* at = c.at
+    cdef uint8_t* out = c.out
+    cdef int64_t length = 0, number = 0
+    while length < 18 and is_digit(at[length]):
+        number = 10 * number + (at[length] - c'0')
+        out[length] = at[length]
+        length += 1
+    if not length or not ends_cell(c, at + length):
+        return False
+    value[0], c.at, c.out = number, at + length, out + length
+    return True
+
+
+cdef inline int take_cell(Cursor* c, int64_t* value) except -1:
+    """Copy a cell and put a line feed after it. Return its type, and set `value` for a number."""
+    cdef uint8_t* start = c.out
+    if copy_small_integer(c, value):
+        c.out[0] = c'\n'
+        return INTEGER
+    if c.at[0] == c'"':
+        copy_quoted(c)
+    else:
+        copy_plain(c)
+    c.out = <uint8_t*>trimmed_end(start, c.out)
+    c.out[0] = c'\n'
+    return cell_type(start, c.out, value) if c.out > start else <int>EMPTY
+
+
 cdef int copy_quoted(Cursor* c) except -1:
     """Copy a cell in quotes. A quote within it is doubled, or in R's tables follows a backslash."""
     cdef int64_t opened = c.line
@@ -169,16 +199,9 @@ def split(bytes text not None, uint8_t delimiter):
                 c.at += 1
         has_cell = c.at < c.end and c.at[0] != c'\n'
         while has_cell:
-            start = c.out
             quoted[cells] = c.at[0] == c'"'
-            if quoted[cells]:
-                copy_quoted(&c)
-            else:
-                copy_plain(&c)
-            c.out = <uint8_t*>trimmed_end(start, c.out)
-            c.out[0] = c'\n'
-            types[cells] = cell_type(start, c.out, &values[cells]) if c.out > start else EMPTY
-            filled += c.out > start
+            types[cells] = take_cell(&c, &values[cells])
+            filled += types[cells] != EMPTY
             c.out += 1
             cells += 1
             bounds[cells] = c.out - origin
@@ -196,82 +219,3 @@ def split(bytes text not None, uint8_t delimiter):
     starts[rows] = cells
     sizes = (c.out - origin, cells + 1, cells, cells, cells, rows + 1, rows)
     return tuple([array[:size] for array, size in zip(arrays, sizes)])
-
-
-def join(const uint8_t[::1] packed, const int64_t[::1] bounds, const int64_t[::1] cells):
-    """The text of some cells, with a NUL after each."""
-    cdef int64_t i, length, size = 0
-    for i in range(cells.shape[0]):
-        size += bounds[cells[i] + 1] - bounds[cells[i]]
-    joined = bytearray(size)
-    cdef char* out = joined
-    for i in range(cells.shape[0]):
-        length = bounds[cells[i] + 1] - bounds[cells[i]]
-        memcpy(out, &packed[bounds[cells[i]]], length - 1)
-        out[length - 1] = 0
-        out += length
-    return joined
-
-
-cdef inline uint64_t key_of(const uint8_t* at, int64_t length) noexcept nogil:
-    """A text of up to 7 bytes itself. For a longer one, its FNV hash with the top bit set."""
-    cdef uint64_t key = 0 if length < 8 else 0xCBF29CE484222325ULL
-    cdef int64_t i
-    if length < 8:
-        for i in range(length):
-            key = key << 8 | at[i]
-        return key
-    for i in range(length):
-        key = (key ^ at[i]) * 0x100000001B3ULL
-    return key | 1ULL << 63
-
-
-cdef inline uint64_t first_slot(uint64_t key, int bits) noexcept nogil:
-    return ((key ^ key >> 29) * 0x9E3779B97F4A7C15ULL) >> (64 - bits)
-
-
-def factorize(const uint8_t[::1] packed, const int64_t[::1] bounds, const int64_t[::1] cells):
-    """Number the distinct texts of some cells. Returns each cell's number, and a cell for each."""
-    cdef int64_t i, other, length, count = 0
-    codes_array, firsts_array = np.empty(len(cells), np.int64), np.empty(len(cells), np.int64)
-    cdef int64_t[::1] codes = codes_array, firsts = firsts_array
-    # Open addressing, in a table that is at most half full. A slot holds a key and a number plus 1.
-    cdef int bits = 10
-    cdef uint64_t[:, ::1] slots = np.zeros((1 << bits, 2), np.uint64)
-    cdef uint64_t slot, key
-    cdef const uint8_t* text
-    for i in range(cells.shape[0]):
-        text, length = &packed[bounds[cells[i]]], bounds[cells[i] + 1] - bounds[cells[i]] - 1
-        key = key_of(text, length)
-        slot = first_slot(key, bits)
-        while slots[slot, 1]:
-            if slots[slot, 0] == key:
-                if length < 8:
-                    break
-                other = firsts[slots[slot, 1] - 1]
-                if bounds[other + 1] - bounds[other] - 1 == length:
-                    if memcmp(text, &packed[bounds[other]], length) == 0:
-                        break
-            slot = (slot + 1) & (slots.shape[0] - 1)
-        if not slots[slot, 1]:
-            firsts[count] = cells[i]
-            count += 1
-            slots[slot, 0], slots[slot, 1] = key, count
-        codes[i] = slots[slot, 1] - 1
-        if 2 * count > slots.shape[0]:
-            bits += 1
-            slots = rehashed(slots, bits)
-    return codes_array, firsts_array[:count]
-
-
-cdef uint64_t[:, ::1] rehashed(const uint64_t[:, ::1] old, int bits):
-    cdef uint64_t[:, ::1] slots = np.zeros((1LL << bits, 2), np.uint64)
-    cdef int64_t i
-    cdef uint64_t slot
-    for i in range(old.shape[0]):
-        if old[i, 1]:
-            slot = first_slot(old[i, 0], bits)
-            while slots[slot, 1]:
-                slot = (slot + 1) & (slots.shape[0] - 1)
-            slots[slot, 0], slots[slot, 1] = old[i, 0], old[i, 1]
-    return slots

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit._io._scan import HUGE, INTEGER, REAL
-from optimkit._io._split import EMPTY, LOCAL, factorize, join, split
+from optimkit._io._split import EMPTY, LOCAL, split
+from optimkit._io._texts import factorize, join
 from optimkit._io.decimals import in_plain_spelling, is_number
 from optimkit._io.source import Source
 from optimkit._io.tokens import Tokens
@@ -27,8 +28,6 @@ class _Store:
 
     packed: NDArray[np.uint8]
     bounds: NDArray[np.int64]
-    types: NDArray[np.uint8]
-    values: NDArray[np.int64]
     quoted: NDArray[np.uint8]
 
     def joined(self, cells: NDArray[np.int64]) -> str:
@@ -43,11 +42,12 @@ class _Store:
 class _CellTokens(Tokens):
     """Tokens that are cells, and are quoted whole in a message."""
 
-    store: _Store
-    cells: NDArray[np.int64]
+    cells: "Cells"
+    columns: Sequence[int]
 
     def word(self, position: Any) -> str:
-        return self.store.texts(self.cells[[position]])[0] or "(empty)"
+        row, at = divmod(int(position), len(self.columns))
+        return self.cells.row(row)[self.columns[at]] or "(empty)"
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,9 @@ class Cells:
     store: _Store
     #: The number of the cell in each row and column; 0, an empty cell, past the end of a row.
     where: NDArray[np.int64]
+    #: The type and the value of the cell in each row and column, as those of a token.
+    types: NDArray[np.uint8]
+    values: NDArray[np.int64]
     #: The line on which each row ends.
     lines: NDArray[np.int64]
 
@@ -82,16 +85,27 @@ class Cells:
         if width * len(lines) > 4 * len(text) + 10_000:
             line = int(lines[widths.argmax()])
             raise source.error(f"this row has {width} cells, far more than the others", line)
-        where = starts[:-1, None] + np.arange(width)
-        if (short := np.flatnonzero(widths < width)).size:
-            where[short] *= np.arange(width) < widths[short, None]
-        return cls(source, delimiter, _Store(packed, bounds, types, values, quoted), where, lines)
+        if widths.min() == width:
+            where = np.arange(1, len(types)).reshape(-1, width)
+            types, values = types[1:].reshape(-1, width), values[1:].reshape(-1, width)
+        else:
+            where = (starts[:-1, None] + np.arange(width)) * (np.arange(width) < widths[:, None])
+            types, values = types[where], values[where]
+        return cls(source, delimiter, _Store(packed, bounds, quoted), where, types, values, lines)
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def __getitem__(self, rows: slice) -> "Cells":
-        return replace(self, where=self.where[rows], lines=self.lines[rows])
+        return self._part(rows, slice(None))
+
+    def _part(self, rows: slice, columns: Any) -> "Cells":
+        where, types, values = (
+            self.where[rows, columns],
+            self.types[rows, columns],
+            self.values[rows, columns],
+        )
+        return replace(self, where=where, types=types, values=values, lines=self.lines[rows])
 
     @property
     def width(self) -> int:
@@ -106,15 +120,12 @@ class Cells:
     def column(self, at: int) -> list[str]:
         return self.store.texts(self.where[:, at])
 
-    def types(self, columns: Any = slice(None)) -> NDArray[np.uint8]:
-        return self.store.types[self.where[:, columns]]
-
     def are_filled(self, columns: Any = slice(None)) -> NDArray[np.bool_]:
-        return self.types(columns) != EMPTY
+        return self.types[:, columns] != EMPTY
 
     def are_numbers(self, columns: Any = slice(None)) -> NDArray[np.bool_]:
         """Which cells of some columns look like numbers in some country's spelling."""
-        types = self.types(columns)
+        types = self.types[:, columns]
         return (types <= HUGE) | (types == LOCAL)
 
     def are_quoted(self, at: int) -> bool:
@@ -123,7 +134,7 @@ class Cells:
 
     def floats(self, columns: Any) -> NDArray[np.float64]:
         """Some columns, with NaN for each cell that is no number as the tokenizer spells them."""
-        types, values = self.types(columns), self.store.values[self.where[:, columns]]
+        types, values = self.types[:, columns], self.values[:, columns]
         reals = np.where(types == REAL, values.view(np.float64), np.nan)
         return np.where(types == INTEGER, values, reals)
 
@@ -133,7 +144,7 @@ class Cells:
         return factorize(self.store.packed, self.store.bounds, cells)
 
     def with_columns(self, columns: Any) -> "Cells":
-        return replace(self, where=self.where[:, columns])
+        return self._part(slice(None), columns)
 
     def without_empty_columns(self) -> "Cells":
         if self[:2].are_filled().any(axis=0).all():
@@ -142,22 +153,22 @@ class Cells:
 
     def tokens(self, columns: Sequence[int]) -> Tokens:
         """A token for each cell of `columns`, row by row, with numbers in the tokenizer's form."""
-        source, store, cells = self.source, self.store, self.where.take(columns, axis=1).ravel()
-        types, values = store.types[cells], store.values[cells]
+        source, store = self.source, self.store
+        types, values = self.types.take(columns, 1).ravel(), self.values.take(columns, 1).ravel()
         points_may_group = self.delimiter == ";" or source.decimal == ","
         if (types == LOCAL).any() or (points_may_group and (types == REAL).any()):
             filled = np.flatnonzero(types != EMPTY)
             text = in_plain_spelling(
-                store.joined(cells[filled]),
+                store.joined(self.where.take(columns, axis=1).ravel()[filled]),
                 source.decimal,
                 points_may_group,
                 lambda cause, at: source.error(cause, self.line(filled[at] // len(columns))),
             )
             scanned = Tokens.scan(source.name, text.replace("\0", " ").encode())
             types[filled], values[filled] = scanned.types, scanned.values
-        starts = np.arange(len(self) + 1) * len(columns)
+        starts = np.arange(0, len(types) + 1, len(columns))
         gaps = np.broadcast_to(0, len(starts))
-        return _CellTokens(source.name, b"", types, values, starts, self.lines, gaps, store, cells)
+        return _CellTokens(source.name, b"", types, values, starts, self.lines, gaps, self, columns)
 
 
 def _with_heading_uncommented(text: bytes) -> bytes:

@@ -75,7 +75,7 @@ class _Reading:
         return literals
 
     def check_open_end(self) -> None:
-        """A last clause may lack its 0, if a header or a line end suggests that the file is whole."""
+        """A last clause may lack its 0, if a header or a line end suggests a whole file."""
         if not self.declared and not self.source.text.endswith(b"\n"):
             raise self.source.cut_short("the last clause has neither a closing 0 nor a line end")
 

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -118,17 +119,22 @@ def _chosen_sheet(source: Source, sheets: list[Any]) -> Any:
     filled = [
         sheet
         for sheet in sheets
-        if any(cell is not None for row in sheet.iter_rows(values_only=True) for cell in row)
+        if any(len(row) - row.count(None) > 1 for row in sheet.iter_rows(values_only=True))
     ]
     if len(filled) > 1:
         source.warn(f"of the sheets {titles}, {filled[0].title!r} was read; to choose, pass part=")
     return (filled or sheets)[0]
 
 
+def _xml(source: Source) -> str:
+    """The text without its declaration, whose encoding it no longer has."""
+    return re.sub(r"\A\s*<\?xml.*?\?>", "", source.decoded())
+
+
 def read_graphml(source: Source, kind: Any) -> Any:
     nx = import_extra("networkx", "interop")
     with _reading(source, "GraphML"):
-        graph = nx.parse_graphml(source.decoded())
+        graph = nx.parse_graphml(_xml(source))
     # networkx keeps the values that stand for missing attributes apart.
     for default, items in ("node_default", graph.nodes), ("edge_default", graph.edges):
         for data in items.values():
@@ -139,7 +145,7 @@ def read_graphml(source: Source, kind: Any) -> Any:
 def read_gexf(source: Source, kind: Any) -> Any:
     nx = import_extra("networkx", "interop")
     with _reading(source, "GEXF"):
-        graph = nx.read_gexf(io.StringIO(source.decoded()))
+        graph = nx.read_gexf(io.StringIO(_xml(source)))
     return _graph_problem(source, kind, graph)
 
 

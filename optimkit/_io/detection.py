@@ -126,7 +126,8 @@ def _is_adjacency_list(source: Source) -> bool:
 def _is_written_by_pandas(text: bytes, named: str | None) -> bool:
     """Whether the first line is pandas' headings for unnamed columns, between tabs or spaces."""
     over_index = re.match(rb"\t0\t1\b.*\n[^\t]|\s*0 +1( +2)?\n\s*0 +\S+ +\S+(?(1) +\S+)\n", text)
-    return bool(over_index or (named == "tsv" and re.match(rb"0\t1(\t2)?\n", text)))
+    over_floats = named != "edgelist" and re.match(rb"0\s1\s2\n(\d+\s\d+\s-?\d+\.\d+\n){3}", text)
+    return bool(over_index or over_floats or (named == "tsv" and re.match(rb"0\t1(\t2)?\n", text)))
 
 
 def _from_shape(source: Source, kind: Any, named: str | None) -> str | None:

@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 
 from optimkit._core.errors import FormatError, quoted
 from optimkit._io.cells import Cells
+from optimkit._io.file_table import FileTable
 from optimkit._io.graphs import check_listed_once, distinct_integers, graph_of, graph_problem
 from optimkit._io.kinds import GRAPH_KINDS, QUADRATIC_KINDS
-from optimkit._io.layout import FileTable
-from optimkit._io.names import cell_names
+from optimkit._io.names import cell_names, lookalikes
 from optimkit._io.notes import noted_tsp
 from optimkit._io.quadratic import model_of
 from optimkit._io.source import Source
-from optimkit._problems.columns import edge_columns
 from optimkit._problems.distances import table_is_two_way
+from optimkit._problems.edge_columns import edge_columns
 from optimkit._problems.graph_problems import VertexSetProblem
 from optimkit._problems.labels import Labels, as_labels
 from optimkit._problems.tsp import TSP
@@ -29,7 +29,7 @@ def read_edge_rows(table: FileTable, kind: Any) -> Any:
     if not len(body) and "n" not in source.note:
         raise source.cut_short("the table has no edges")
     weighted = not issubclass(kind, VertexSetProblem)
-    columns = edge_columns(table, weighted=weighted)
+    columns = edge_columns(table, weighted=weighted, needed=kind not in GRAPH_KINDS)
     if len(columns) < 3 and kind not in GRAPH_KINDS:
         raise table.error(f"no column holds the values; {table.advice('weight')}")
     if weighted and not any(table.headings[-1:]) and any(table.headings):
@@ -74,7 +74,7 @@ def edge_problem(
 
 
 def _check_no_spill(body: Cells) -> None:
-    """Raise if only some rows have a number beyond the last heading, as their cells have shifted."""
+    """Raise if only some rows have a number beyond the last heading: their cells have shifted."""
     spilled = body.are_numbers(-1)
     if spilled.any() and not body.where[:, -1].all():
         cause = "this row has more cells than the headings; quote numbers that hold commas"
@@ -100,9 +100,11 @@ def _vertices(body: Cells, columns: list[int], kind: Any) -> tuple[Labels, NDArr
         source.warn(cause, body.line(at // 2))
     if not all(map(str.isascii, names)):
         # A name may be written with an accented letter, or with a letter and its accent.
-        spellings: dict[str, str] = {}
-        names = [spellings.setdefault(unicodedata.normalize("NFC", name), name) for name in names]
+        composed = [unicodedata.normalize("NFC", name) for name in names]
+        names = composed if len(set(composed)) < len(names) else names
     labels = sorted(set(names))
+    if pair := lookalikes(labels):
+        source.warn(f"{quoted(pair[0])} and {quoted(pair[1])} were read as two vertices")
     if not labels[0]:
         del labels[0]
     return tuple(labels), _looked_up(body, codes, names, labels)

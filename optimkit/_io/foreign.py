@@ -14,15 +14,16 @@ from optimkit._io.tokens import Tokens
 _BINARY = {
     rb"DIMOD(?:BQM|CQM|QM|DQM)": "one of dimod's models: load it with dimod, as with "
     "BinaryQuadraticModel.from_file, and give it to ok.interop.from_dimod",
-    rb"(?s)PK\x03\x04.{26}[\w.-]{1,99}?\.npy": "an archive of NumPy arrays: load it with numpy.load or "
-    "scipy.sparse.load_npz, and give the array to the problem's class",
-    rb"(?s)PK\x03\x04.{26}mimetypeapplication/vnd\.oasis": "an OpenDocument file: save it as .xlsx or CSV",
+    rb"(?s)PK\x03\x04.{26}[\w.-]{1,99}?\.npy": "an archive of NumPy arrays: load it with "
+    "numpy.load or scipy.sparse.load_npz, and give the array to the problem's class",
+    rb"(?s)PK\x03\x04.{26}mimetypeapplication/vnd\.oasis": "an OpenDocument file: "
+    "save it as .xlsx or CSV",
     rb"PK\x03\x04": "a zip archive: extract it",
     rb"\xd0\xcf\x11\xe0": "an Excel workbook of the old kind: save it as .xlsx or CSV",
     rb"\x28\xb5\x2f\xfd": "compressed with Zstandard: extract it",
     rb"(?s).{257}ustar[\x00 ][0 ]": "a tar archive: extract it",
-    rb"PAR1\x15|ARROW1\x00": "a Parquet or Arrow table: load it with pandas, and give the DataFrame "
-    "to the problem's class",
+    rb"PAR1\x15|ARROW1\x00": "a Parquet or Arrow table: load it with pandas, and give the "
+    "DataFrame to the problem's class",
     rb"\x89HDF": "an HDF5 file: load it with h5py, and give the array to the problem's class",
     rb"MATLAB \d\.\d MAT": "a MATLAB file: load it with scipy.io.loadmat",
     rb"RD[XA][23]\n|X\n\x00\x00\x00": "R's own data: save it with write.csv",
@@ -31,14 +32,15 @@ _BINARY = {
 #: How the first line that is no comment starts, in formats of text.
 _TEXT = {
     rb"soft\s*:\s*\d*\s*;|\*\s*#variable=.*#soft=": "WBO",
-    rb"\*\s*#variable=|(?:min|max)\s*:\s*[-+]?\s*\d+\s+~?x\d|(?:[-+]?\d+\s+(?:~?x\d+\s+)+)+[<>]?=": "OPB",
+    rb"\*\s*#variable=|(?:min|max)\s*:\s*[-+]?\s*\d+\s+~?x\d": "OPB",
+    rb"(?:[-+]?\d+\s+(?:~?x\d+\s+)+)+[<>]?=": "OPB",
     rb"(?:minimi[sz]e|maximi[sz]e|min|max)\s*(?:$|\w+\s*:)|(?:min|max)\s*:.*;": "LP",
     rb"(?:rows|objsense)\s*$": "MPS",
     rb"p\s+(?:cnf\+|wcnf\+|knf|xcnf|xnf|gcnf|inccnf)\s": "an extension of DIMACS CNF",
     rb"p\s+hs\s": "PACE's hitting sets",
     rb"p\s+(?:sp|max|min|asn)\s+\d": "DIMACS' directed networks",
     rb"\*(?:vertices|network)\b": "Pajek (networkx.read_pajek reads it)",
-    rb"(?:strict\s+)?(?:di)?graph\b[^,;\[]*\{": "Graphviz DOT (networkx.nx_pydot.read_dot reads it)",
+    rb"(?:strict\s+)?(?:di)?graph\b[^,;\[]*\{": "Graphviz DOT (networkx.nx_pydot reads it)",
     rb">>(?:di)?(?:graph|sparse)6<<": "graph6 or sparse6 (networkx.read_graph6 reads it)",
     rb"33d32945\s": "SteinLib's STP",
     rb"<(?:\?xml|!doctype|html)": "XML or HTML other than GraphML and GEXF",

@@ -1,66 +1,19 @@
 """Where the headings and the rows of a table are, among its titles, row names and totals."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from optimkit._core.errors import FormatError
 from optimkit._io._scan import INTEGER, REAL
 from optimkit._io.cells import Cells
 from optimkit._io.decimals import is_number
+from optimkit._io.file_table import FileTable
 from optimkit._io.notes import COLUMN, column_note, is_note
 from optimkit._io.source import Source
 from optimkit._problems import headings as words
-from optimkit._problems.columns import Table
 
 #: The headings are among so many rows.
 _TOP_ROWS = 100
 #: What people put on a diagonal.
 _PLACEHOLDERS = ("-", "--", "x", "n/a", "na", "nan", "none", "null", "*", "?")
-
-
-class FileTable(Table):
-    """The headings of a table in a file, and the rows under them."""
-
-    def __init__(self, headings: list[str], body: Cells) -> None:
-        self.headings, self.body, self.source = headings, body, body.source
-        self.stated = {role: self._find(key) for role, key in self.source.columns.items()}
-        given = [at for role, at in self.stated.items() if at is not None and role != "name"]
-        if len(set(given)) < len(given):
-            raise self.error("columns= gives one column for two roles")
-
-    def _find(self, key: Any) -> int | None:
-        if key is None or (isinstance(key, int | np.integer) and 0 <= key < len(self.headings)):
-            return key if key is None else int(key)
-        for fold in str, str.casefold:
-            found = [at for at, text in enumerate(self.headings) if fold(text) == fold(str(key))]
-            if found and isinstance(key, str):
-                return found[0]
-        there = self.named(range(len(self.headings)))
-        raise self.error(f"columns= asks for {key!r}, but the columns, from 0, are {there}")
-
-    def __len__(self) -> int:
-        return len(self.body)
-
-    def is_numeric(self, at: int) -> bool:
-        numbers = np.count_nonzero(self.body.are_numbers(at))
-        return bool(2 * numbers >= max(int(self.body.are_filled(at).sum()), min(len(self), 1)))
-
-    def values(self, at: int) -> NDArray[np.float64]:
-        return self.body.floats(at)
-
-    def is_distinct(self, at: int) -> bool:
-        return bool(self.body.are_filled(at).all()) and len(self.body.distinct(at)[1]) == len(self)
-
-    def advice(self, *roles: str) -> str:
-        return f"to choose, pass columns={{{', '.join(f'{role!r}: ...' for role in roles)}}}"
-
-    def warn(self, cause: str) -> None:
-        self.source.warn(cause)
-
-    def error(self, cause: str) -> FormatError:
-        return self.source.error(cause, self.body.line(0) if len(self) else None)
 
 
 def read_layout(source: Source, *, cities: bool) -> FileTable:
@@ -147,10 +100,15 @@ def _names_columns(cells: Cells, at: int, cities: bool, *, leads: bool) -> bool:
         return False
     # Vertices may be named u and v, or n1 and n2, but then others like them follow.
     names = [name for column in ends[:2] for name in below.column(column)]
-    stems = {words.words_of(name)[:1] for name in names}
-    is_like = any(words.words_of(row[column])[:1] in stems for column in ends[:2])
+    is_like = not {_shape(name) for name in names}.isdisjoint(_shape(row[at]) for at in ends[:2])
     is_stacked = row[ends.first] == "level_0" or words.directed_ends(row) is not None
     return not is_like and (is_stacked or not has_numbers)
+
+
+def _shape(name: str) -> tuple[str, ...]:
+    """The words of a name, without what numbers it: the same for n1 and n2, or v_a and v_b."""
+    first, *rest = words.words_of(name) or ("",)
+    return first, *("0" if word.isdigit() else "a" if len(word) == 1 else word for word in rest)
 
 
 def _check_above(above: Cells, body: Cells) -> None:
@@ -239,11 +197,17 @@ def _is_over_matrix(row: list[str], body: Cells) -> bool:
 def _is_numbered_by_pandas(table: Cells, cities: bool) -> bool:
     """Whether a first row ``0,1`` or ``0,1,2`` is pandas' headings, and not an edge or a point."""
     body = table[1:]
-    types, values = body.types(), body.floats(slice(None))
+    types, values = body.types, body.floats(slice(None))
     if len(body) == table.width and not values.diagonal().any() and (cities or len(body) == 3):
         return True
     if cities and table.width > 2 and np.array_equal(values[:, 0], np.arange(1, len(table))):
         return False
+    if (
+        not cities
+        and len(body) == table.width
+        and ((values < 0) | (values > np.floor(values)))[:, :2].any()
+    ):
+        return True
     if not body.are_numbers().any(axis=0).all():
         return True
     # pandas writes a column of floats with a point in every number.

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from optimkit._core.errors import quoted
 from optimkit._io._scan import INTEGER, REAL
 from optimkit._io._split import EMPTY
+from optimkit._io.file_table import FileTable
 from optimkit._io.graphs import graph_problem
 from optimkit._io.kinds import GRAPH_KINDS
-from optimkit._io.layout import FileTable
 from optimkit._io.names import check_names, city_labels, labels_of
 from optimkit._io.notes import noted_tsp
 from optimkit._io.quadratic import model_of
@@ -112,8 +112,8 @@ def is_labelled(table: FileTable) -> bool:
     """Whether the first column repeats the other headings, over nothing but numbers and gaps."""
     if len(table) != len(table.headings) - 1 or not len(table):
         return False
-    rows, columns = table.body.column(0), set(table.headings[1:]) - {""}
-    if set(rows) != columns and set(map(_as_r_heading, rows)) != columns:
+    rows, columns = _comparable_names(table)
+    if set(rows) != set(columns) - {""}:
         return False
     return not has_names(table, 1) or len(table) == 1
 
@@ -170,10 +170,7 @@ def read_matrix_table(table: FileTable, kind: Any) -> Any:
 
 def _column_order(table: FileTable) -> list[int]:
     """For each row of a matrix that has names beside it, which of the columns has that name."""
-    rows, columns = table.body.column(0), table.headings[1:]
-    if sorted(columns) != sorted(rows):
-        dotted = list(map(_as_r_heading, rows))
-        rows = dotted if sorted(dotted) == sorted(columns) else rows
+    rows, columns = _comparable_names(table)
     if sorted(columns) == sorted(rows):
         return np.argsort(columns)[np.argsort(np.argsort(rows))].tolist()
     if set(columns) & set(rows) - {""}:
@@ -181,6 +178,16 @@ def _column_order(table: FileTable) -> list[int]:
         cause = f"row {quoted(rows[at])} does not match column {quoted(columns[at])}"
         raise table.source.error(cause, table.body.line(at))
     return list(range(len(rows)))
+
+
+def _comparable_names(table: FileTable) -> tuple[list[str], list[str]]:
+    """The names beside a matrix and over it, spelled alike if they are the same names."""
+    rows, columns = table.body.column(0), table.headings[1:]
+    if sorted(rows) != sorted(columns):
+        spelled = [[_as_r_heading(name).casefold() for name in names] for names in (rows, columns)]
+        if sorted(spelled[0]) == sorted(spelled[1]) and len(set(spelled[0])) == len(rows):
+            return spelled[0], spelled[1]
+    return rows, columns
 
 
 def _as_r_heading(name: str) -> str:

@@ -4,6 +4,7 @@ Saved tables are read by matching their cells to `cell_names`, so what that retu
 """
 
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -23,6 +24,19 @@ def labels_of(names: list[str]) -> list[Any]:
     """The names as integers if all are written as such."""
     are_integers = all(map(re.compile("0|-?[1-9][0-9]{0,17}").fullmatch, names))
     return list(map(int, names)) if are_integers else list(names)
+
+
+def lookalikes(names: list[str]) -> tuple[str, str] | None:
+    """Two words that differ only in case, the width of their letters or a closing point, if any."""
+    text = unicodedata.normalize("NFKC", "\0".join(names) + "\0").casefold()
+    folded = text.replace(".\0", "\0").split("\0")[:-1]
+    if len(set(folded)) == len(names):
+        return None
+    first: dict[str, str] = {}
+    for name, key in zip(names, folded, strict=True):
+        if len(key) > 2 and first.setdefault(key, name) != name:
+            return first[key], name
+    return None
 
 
 def cell_names(labels: Sequence[Hashable]) -> list[str]:

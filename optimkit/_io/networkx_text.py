@@ -53,7 +53,8 @@ def read_adjacency_list(source: Source, kind: Any) -> Any:
 
 def _multiline(source: Source, lines: list[tuple[int, str]]) -> tuple[list[str], list[_Edge]]:
     """The vertices and edges of lines ``u degree``, each with a line for each neighbour."""
-    vertices, edges, left = [], [], 0
+    vertices: list[str] = []
+    edges, left = [], 0
     for line, text in lines:
         head, brace, rest = text.partition("{")
         names = _vertices(head)
@@ -130,7 +131,7 @@ def _problem(source: Source, kind: Any, vertices: list[str], edges: list[_Edge])
 
 
 def _labels(names: list[str]) -> tuple[Labels, dict[str, int]]:
-    """The sorted labels, as integers or tuples of them where all are such, and each name's index."""
+    """The sorted labels, as integers or tuples of them if all are such, and each name's index."""
     given = labels_of(names)
     if all(re.fullmatch(r"\(-?[0-9]{1,18}(, -?[0-9]{1,18})+\)", name) for name in names):
         given = [tuple(map(int, name[1:-1].split(","))) for name in names]

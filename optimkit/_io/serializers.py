@@ -178,8 +178,8 @@ def _beyond_tsplib(problem: TSP) -> str | None:
     """What a problem's distances have that TSPLIB's do not, and what to do about it."""
     if problem.metric is not None and not METRICS[problem.metric].rounded:
         return (
-            f"TSPLIB has no metric {problem.metric!r}, so its EDGE_WEIGHT_TYPE is SPECIAL; for them, "
-            "use a rounded metric such as 'EUC_2D' or 'GEO', or a matrix of integers"
+            f"TSPLIB has no metric {problem.metric!r}, so its EDGE_WEIGHT_TYPE is SPECIAL; "
+            "for them, use a rounded metric such as 'EUC_2D' or 'GEO', or a matrix of integers"
         )
     if problem.matrix is not None and problem.matrix.dtype.kind == "f":
         return (

@@ -62,7 +62,7 @@ class Source:
         start, lines, size = 0, 0, BLOCK
         self._tokens.clear()
         while True:
-            stop = self.text.find(b"\n", start + size) + 1
+            stop = self._block_end(start + size, comments)
             is_last = not stop or stop + BLOCK > len(self.text)
             text = self.text[start : None if is_last else stop]
             tokens = Tokens.scan(self.name, text, comments)
@@ -75,6 +75,17 @@ class Source:
             if is_last:
                 return
             start, lines, size = stop, lines + text.count(b"\n"), BLOCK
+
+    def _block_end(self, least: int, comments: bytes) -> int:
+        """The end of the line at `least`, or of a clause in it if it is long; 0 if it has none."""
+        stop = self.text.find(b"\n", least) + 1
+        if (stop or len(self.text)) > least + BLOCK:
+            within = self.text.find(b" 0 ", least, stop or None)
+            line = self.text.rfind(b"\n", 0, least) + 1
+            marks = comments + comments.upper() + b"pP"
+            if within >= 0 and all(self.text.find(mark, line, within) < 0 for mark in marks):
+                return within + 2
+        return stop
 
     def data_tokens(self, comments: bytes) -> Tokens:
         """As `tokens`, where no header is required: comments alone are then no empty problem."""

@@ -1,6 +1,7 @@
 """Problems as CSV tables that pandas, R and spreadsheets read with their defaults."""
 
 import io
+import unicodedata
 from collections.abc import Iterator
 from itertools import chain, repeat
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 
 from optimkit._core.encoding import labels_from_json
 from optimkit._io.kinds import GRAPH_KINDS
-from optimkit._io.names import cell_names
+from optimkit._io.names import cell_names, lookalikes
 from optimkit._io.notes import note_column, note_of
 from optimkit._io.serializers import DoesNotFit, check_written, graph_alone
 from optimkit._problems.graph_problems import MaxCut
@@ -50,7 +51,7 @@ def _edge_rows(problem: Any, labels: Any, note: dict[str, Any]) -> _Rows:
     """The headings, rows and length of a table of edges. `note` becomes what they do not show."""
     graph, names = graph_alone(problem), cell_names(labels)
     is_spanned = graph.n > 0 and np.bincount(graph.edges.ravel(), minlength=graph.n).all()
-    if type(problem) is MaxCut and is_spanned and _are_plain(labels, names) and _ascend(labels):
+    if type(problem) is MaxCut and is_spanned and _are_read_back(labels, names):
         note.clear()
     else:
         note |= {"kind": type(problem).__name__, "n": graph.n, "count": len(graph.edges)}
@@ -82,10 +83,11 @@ def _are_plain(labels: Any, names: list[str]) -> bool:
     """Whether the labels are what their names are read as: all text, or all integers."""
     if all(type(label) is int for label in labels):
         return not any(name.startswith("'") for name in names)
-    from unicodedata import is_normalized
-
-    return names == list(labels) and all(is_normalized("NFC", name) for name in names)
+    return names == list(labels)
 
 
-def _ascend(labels: Any) -> bool:
-    return list(labels) == sorted(labels)
+def _are_read_back(labels: Any, names: list[str]) -> bool:
+    """Whether a table of edges with no note gives these labels again, in order and unquestioned."""
+    if not _are_plain(labels, names) or list(labels) != sorted(labels):
+        return False
+    return all(unicodedata.is_normalized("NFC", name) for name in names) and not lookalikes(names)

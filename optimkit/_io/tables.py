@@ -1,26 +1,29 @@
 """Telling what a table holds: coordinates, a matrix, or a list of edges."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from optimkit._io.edge_tables import read_edge_rows
+from optimkit._io.file_table import FileTable
 from optimkit._io.kinds import GRAPH_KINDS, QUADRATIC_KINDS, listed
-from optimkit._io.layout import FileTable, read_layout
+from optimkit._io.layout import read_layout
 from optimkit._io.matrices import has_names, is_labelled, is_matrix, name_columns, read_matrix_table
 from optimkit._io.names import check_names, city_labels
 from optimkit._io.notes import noted_kind, noted_tsp
 from optimkit._io.source import Source
 from optimkit._io.table_writing import MAX_CUT_HEADINGS
-from optimkit._problems.columns import (
-    EDGE_ROLES,
-    lists_edges,
-    names_coordinates,
-    point_columns,
-)
+from optimkit._problems.columns import EDGE_ROLES
+from optimkit._problems.edge_columns import lists_edges
 from optimkit._problems.graph_problems import MaxCut
-from optimkit._problems.headings import is_automatic, is_quantity, named_ends
+from optimkit._problems.headings import is_quantity, named_ends
+from optimkit._problems.point_columns import names_coordinates, point_columns
 from optimkit._problems.tsp import TSP
+
+#: A matrix of True and False, as pandas and R write one.
+_ENDS_IN_FLAGS = re.compile(rb"(?i)(?:(?:true|false)[,;\t ]){2}(?:true|false)\s*\Z")
+_FLAG = re.compile(rb"(?i)\b(?:(true)|false)\b")
 
 
 def read_table(source: Source, kind: Any) -> Any:
@@ -28,6 +31,8 @@ def read_table(source: Source, kind: Any) -> Any:
     if kind is None and source.text.startswith(MAX_CUT_HEADINGS.encode()):
         kind = MaxCut
     is_about_cities = kind is TSP or (kind is None and not source.columns.keys() & set(EDGE_ROLES))
+    if not is_about_cities and _ENDS_IN_FLAGS.search(source.text[-200:]):
+        source.text = _FLAG.sub(lambda flag: b"1" if flag[1] else b"0", source.text)
     table = read_layout(source, cities=is_about_cities)
     kind = kind or noted_kind(source)
     if kind not in (None, TSP, *GRAPH_KINDS, *QUADRATIC_KINDS):
@@ -52,57 +57,47 @@ def _is_labelled_by_names(table: FileTable) -> bool:
 
 def _holds_matrix(table: FileTable, kind: Any) -> bool:
     """Whether the table of a graph or a quadratic model is a matrix, and not a list."""
-    source, body = table.source, table.body
-    if source.layout or table.stated or "count" in source.note or not len(table):
+    source, n = table.source, len(table)
+    if source.layout or table.stated or "count" in source.note or not n:
         return source.layout == "matrix"
-    if is_labelled(table) and (len(table) > 3 or not table.counts_rows(0)):
+    if is_labelled(table) and (n > 3 or not table.counts_rows(0)):
         return True
-    if lists_edges(table):
-        return False
     skip = name_columns(table)
-    numbers = body[:100].with_columns(slice(skip, None))
-    if 2 * numbers.are_numbers().sum() < numbers.are_filled().sum() or has_names(
-        table, min(skip, body.width - 1)
-    ):
+    if lists_edges(table) or skip == len(table.headings) or has_names(table, skip):
         return False
-    if numbers.width != len(table):
-        # One that has lost or gained a row is for the reader of matrices to report.
-        return (
-            numbers.width > 4
-            and not named_ends(table.headings)
-            and abs(numbers.width - len(table)) < numbers.width
-        )
-    if len(table) > 4 or (skip and (len(table) > 3 or (len(table) == 3 and has_names(table)))):
+    numbers, has_ends = table.body[:100].with_columns(slice(skip, None)), named_ends(table.headings)
+    if 2 * numbers.are_numbers().sum() < numbers.are_filled().sum():
+        return False
+    if numbers.width != n:
+        # One that has lost or gained some rows is for the reader of matrices to report.
+        return numbers.width > 4 and n < 2 * numbers.width and not has_ends
+    if n > 4 or (skip and n > 3) or (n == 3 and has_names(table)):
         return True
-    if (
-        len(table) == 3
-        and named_ends(table.headings)
-        and not all(map(is_automatic, table.headings))
-        and is_quantity(table.headings[-1])
-        and kind in GRAPH_KINDS
-    ):
+    if n == 3 and has_ends and is_quantity(table.headings[-1]) and kind in GRAPH_KINDS:
         return False
     if not numbers.are_filled().all():
-        return (len(table) > 2 and not numbers.are_filled(slice(2)).all()) or len(table) > 3
-    square = numbers.tokens(range(numbers.width)).numbers(slice(None), "a number")
-    return is_matrix(source, kind, square.reshape(len(table), -1))
+        return n > 3 or (n == 3 and not numbers.are_filled(slice(2)).all())
+    if not numbers.are_numbers().all():
+        return n > 3
+    square = numbers.tokens(range(n)).numbers(slice(None), "a number")
+    return is_matrix(source, kind, square.reshape(n, n))
 
 
 def _lists_distances(table: FileTable) -> bool:
     """Whether a table about cities has a row for each pair of them."""
-    if not table.stated.keys().isdisjoint(EDGE_ROLES):
-        return True
-    if names_coordinates(table) and (table.stated or not lists_edges(table)):
-        return False
+    if table.stated:
+        return not table.stated.keys().isdisjoint(EDGE_ROLES)
+    if names_coordinates(table):
+        return lists_edges(table) and any(map(is_quantity, table.headings))
     if lists_edges(table):
         return True
     first = int(len(table.headings) == 4 and table.is_index(0))
     if len(table.headings) != first + 3 or not table.is_numeric(first + 2):
         return False
-    is_named = named_ends(table.headings) is not None and len(table) != 3
-    return (is_named and not table.is_distinct(first)) or (
-        has_names(table, first) and has_names(table, first + 1)
-    )
+    if has_names(table, first) and has_names(table, first + 1):
+        return True
+    are_whole = not table.body.types[:, first : first + 2].any()
+    return are_whole and named_ends(table.headings) is not None and not table.is_distinct(first)
 
 
 def _holds_distances(table: FileTable) -> bool:

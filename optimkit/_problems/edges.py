@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._problems.columns import edge_columns, lists_edges
+from optimkit._problems.edge_columns import edge_columns, lists_edges
 from optimkit._problems.frames import FrameTable, is_labelled_matrix, stacked_as_dict
 from optimkit._problems.headings import is_automatic, is_weight, named_ends
 from optimkit._problems.labels import index_names

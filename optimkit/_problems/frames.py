@@ -15,8 +15,9 @@ from optimkit._problems.numbers import is_instance
 class FrameTable(Table):
     """A DataFrame, as a table whose columns are to be told apart."""
 
-    def __init__(self, frame: Any) -> None:
+    def __init__(self, frame: Any, *, flags_are_numbers: bool = False) -> None:
         self.frame = frame
+        self._kinds = "biuf" if flags_are_numbers else "iuf"
         self.headings = list(map(str, frame.columns))
         self.stated = {}
 
@@ -26,10 +27,10 @@ class FrameTable(Table):
     def is_numeric(self, at: int) -> bool:
         column = self.frame.iloc[:, at]
         if column.dtype.kind != "O":
-            return column.dtype.kind in "biuf" and (column.count() > 0 or not len(column))
+            return column.dtype.kind in self._kinds and (column.count() > 0 or not len(column))
         # Numbers that were read as text count too, so that they are refused and not ignored.
         sample = column.dropna().iloc[:1000].astype(object)
-        return 2 * np.count_nonzero(~np.isnan(_as_floats(sample))) >= max(len(sample), 1)
+        return 2 * int(np.count_nonzero(~np.isnan(_as_floats(sample)))) >= max(len(sample), 1)
 
     def values(self, at: int) -> NDArray[np.float64]:
         return (

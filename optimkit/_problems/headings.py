@@ -19,9 +19,9 @@ _ROW_NUMBER = _words("id index idx no nr key fid objectid rowid rownames rowname
 _WEIGHT = _words("weight w value cost distance")
 #: Words that may stand for a weight, though less surely.
 _QUANTITY = _WEIGHT | _words(
-    "weights wt wgt values val costs dist length len km miles metres meters time duration minutes "
-    "seconds hours capacity strength score similarity count freq frequency coupling coefficient "
-    "coef coeff bias gewicht poids peso distanz entfernung distancia"
+    "weights wt wgt values val costs price dist length len km miles metres meters time duration "
+    "minutes seconds hours capacity strength score similarity count freq frequency coupling "
+    "coefficient coef coeff bias gewicht poids peso distanz entfernung distancia"
 )
 #: As `_QUANTITY`, but only where they are the whole heading.
 _SYMBOLS = _words("n j q d jij qij wij dij data")

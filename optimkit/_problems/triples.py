@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from optimkit._problems.columns import edge_columns, lists_edges
+from optimkit._problems.edge_columns import edge_columns, lists_edges
 from optimkit._problems.frames import FrameTable, is_labelled_matrix, with_row_names
 from optimkit._problems.headings import is_quantity, is_weight, named_ends
 from optimkit._problems.networkx_views import check_attributes, weight_of
@@ -38,7 +38,7 @@ def is_symmetric_or_triangular(matrix: Any) -> bool:
 def _of_frame(name: str, frame: Any) -> Any:
     if is_labelled_matrix(frame := with_row_names(frame)):
         return frame
-    table = FrameTable(frame)
+    table = FrameTable(frame, flags_are_numbers=True)
     if not lists_edges(table):
         has_weight = any(map(is_weight, table.headings))
         has_ends = named_ends(table.headings) is not None
@@ -54,7 +54,7 @@ def _of_frame(name: str, frame: Any) -> Any:
             )
         if is_square or not (has_weight or (has_ends and frame.shape[1] <= 4)):
             return frame
-    if len(columns := edge_columns(table)) < 3:
+    if len(columns := edge_columns(table, needed=True)) < 3:
         if frame.shape == (2, 2):
             return frame
         raise table.error(f"no column holds the values of {name}; {table.advice('weight')}")

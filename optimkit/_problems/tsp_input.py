@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit._core.errors import warn_user
-from optimkit._problems.columns import point_columns
 from optimkit._problems.distances import (
     ONE_OR_TWO_WAY,
     Arcs,
@@ -24,6 +23,7 @@ from optimkit._problems.labels import Labels, as_labels, look_up, sorted_labels,
 from optimkit._problems.networkx_views import check_holds_edges, is_edge_view
 from optimkit._problems.numbers import as_array, is_instance
 from optimkit._problems.pairs import in_stated_order, is_sparse
+from optimkit._problems.point_columns import point_columns
 from optimkit._problems.triples import Triples, triples_or_matrix
 from optimkit._problems.tsp_metrics import GEOGRAPHIC, METRICS
 
@@ -123,7 +123,7 @@ def _checked_points(points: NDArray[Any], metric: str) -> NDArray[Any]:
 
 def _frame_points(frame: Any, metric: str) -> tuple[Any, Names]:
     """The coordinates and names in a DataFrame."""
-    table, names = FrameTable(frame), own_names(frame.index)
+    table, names = FrameTable(frame, flags_are_numbers=True), own_names(frame.index)
     if frame.empty and not frame.shape[1]:
         return frame, names
     columns = point_columns(table, metric, any_dimension=True)

@@ -240,5 +240,5 @@ def test_memory_follows_the_problem(monkeypatch):
     monkeypatch.setattr(source, "BLOCK", 2**14)
     problem, peak = peak_of(lzma.compress(b"p cnf 1 500000\n" + b"1 0\n" * 500_000, preset=0))
     assert peak < 2 * (problem.clauses.starts.nbytes + problem.clauses.literals.nbytes)
-    with pytest.raises(ok.FormatError, match="10,000 cities.* max_n"):
+    with pytest.raises(ok.FormatError, match=r"10,000 cities.* max_n"):
         read(HCP.replace("3", "99999").format("EDGE_LIST", "1 2\n-1"))

@@ -1,6 +1,7 @@
 """Other people's files, as they come."""
 
 import io
+import warnings
 
 import pytest
 
@@ -46,3 +47,37 @@ def test_signs_and_factors_give_the_published_optimum(row):
     problem = ok.read(DATA / row["file"], getattr(ok, row["problem"]))
     result = ok.Borealis().solve(problem, max_steps=2000, rng=0)
     assert result.objective == pytest.approx(float(row["value"]), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "row",
+    known(
+        "qoblib-labs/labs010",
+        "3r3x/3r3x_2body_n64",
+        "planted-generated/wishart_n32",
+        "clique-dimacs/sanr200",
+        "hamiltonian",
+        folder="hard",
+    ),
+)
+def test_other_collections_give_their_published_optimum(row):
+    problem = ok.read(DATA / "hard" / row["file"], getattr(ok, row["problem"], ok.TSP))
+    # QOBLIB's values leave the offset out.
+    value = int(row["value"]) + (285 if "labs" in row["file"] else 0)
+    assert ok.solve(problem, target=value, time_limit=60, rng=0).objective == value
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("file", "kind", "text"),
+    [
+        ("clique-dimacs/brock400_4.clq.b", ok.MaxClique, "MaxClique(n=400, edges=59765)"),
+        ("clique-dimacs/DSJC500.5.clq.xz", ok.MaxClique, "MaxClique(n=500, edges=62624)"),
+        ("clique-complement/C1000.9.clq-compliment.txt.xz", ok.Graph, "Graph(n=1000, edges=49421)"),
+        ("tsp-national/uy734.tsp", None, "TSP(n=734, metric='EUC_2D')"),
+    ],
+)
+def test_other_collections_have_their_sizes(file, kind, text):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*the header declares 125,248 edges")
+        assert repr(ok.read(DATA / "hard" / file, kind)) == text

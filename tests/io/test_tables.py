@@ -90,7 +90,8 @@ def graph(edges, width=3):
 
 @pytest.mark.parametrize("writer", WRITERS)
 def test_edges(writer):
-    for headings in map(str.split, EDGE_HEADINGS):
+    # Workbooks are slow to write, and their cells are read as text is.
+    for headings in map(str.split, EDGE_HEADINGS[:: 5 if "workbook" in writer else 1]):
         for edges, width in (NAMED, 3), (NAMED, 2), (NUMBERED, 3), (NUMBERED, 2):
             frame = pd.DataFrame(edges, columns=headings).iloc[:, :width]
             if (
@@ -205,6 +206,12 @@ FORMS = [
     (",0,1\n0,a,b\n1,b,c\n", ok.MaxCut(AB)),
     ("0,a,b\n1,b,c\n", ok.MaxCut(AB)),
     ("0,1\n0,1\n1,2\n", ok.MaxCut([(0, 1), (1, 2)])),
+    ("node1,node2\nnode_a,node_b\n", ok.MaxCut([("node_a", "node_b")])),
+    (",a,b,c\na,False,True,False\nb,True,False,True\nc,False,True,False\n", ok.MaxCut(AB)),
+    (",C,B,A\na,0,1,0\nb,1,0,1\nc,0,1,0\n", ok.MaxCut(AB)),
+    (pd.DataFrame(NUMBERED).to_csv(sep=" ", index=False), graph(NUMBERED)),
+    ("0,1,2\n-1,2,0\n0,-1,2\n0,0,1\n", ok.QUBO([[-1, 2, 0], [0, -1, 2], [0, 0, 1]])),
+    ("x,y,from,to\n1,2,8,9\n3,4,9,10\n", ok.TSP.from_points([(1, 2), (3, 4)])),
     ("u,v\nv,w\n", ok.MaxCut([("u", "v"), ("v", "w")])),
     ("n1,n2\nn2,n3\n", ok.MaxCut([("n1", "n2"), ("n2", "n3")])),
     ("x,y,5\ny,z,2\n", ok.MaxCut([("x", "y", 5), ("y", "z", 2)])),
@@ -253,6 +260,8 @@ WARNED = [
     ("0,1\n1,2\n", ok.MaxCut([(0, 1), (1, 2)]), "header=True"),
     ("p,q\na,b\nb,c\na,c\n", ok.MaxCut([*AB, ("a", "c"), ("p", "q")]), "header=True"),
     ("0,2,1\n1,0,2\n", ok.MaxCut([(0, 2, 1), (0, 1, 2)]), "may number the rows"),
+    ("from,to,length\na,b,3 km\nb,c,4 km\n", ok.MaxCut(AB), "'length' was ignored"),
+    ("from,to\nEly,Rye\nELY,Rye\n", ok.MaxCut([("Ely", "Rye"), ("ELY", "Rye")]), "two vertices"),
     ("from to\n1 0 1\n2 1 2\n", ok.MaxCut([(0, 1), (1, 2)]), "a heading too few"),
     ("from,to,weight\na,b,2\nb,a,2\n", ok.MaxCut([("a", "b", 2)] * 2), "both directions"),
     (
@@ -318,7 +327,7 @@ def test_the_user_states_what_a_table_leaves_open():
     for square in "0,1,1\n1,0,1\n1,1,0\n", "0 1 1\n1 0 1\n1 1 0\n":
         assert read(square, ok.Graph, format="matrix") == ok.Graph([(0, 1), (0, 2), (1, 2)])
         assert read(square, ok.QUBO, format="coo") == ok.QUBO({(0, 1): 2})
-    with pytest.raises(ok.FormatError, match="asks for 'km'.* 'p', 'q', 'r', 's'"):
+    with pytest.raises(ok.FormatError, match=r"asks for 'km'.* 'p', 'q', 'r', 's'"):
         read(text, ok.MaxCut, columns=["q", "r", "km"])
     with pytest.raises(ValueError, match="both 'x' and 'y'"):
         read(text, columns={"x": "p"})

@@ -1,0 +1,10 @@
+import numpy as np
+from numpy.typing import NDArray
+
+_Bytes = NDArray[np.uint8]
+_Integers = NDArray[np.int64]
+
+def join(packed: _Bytes, bounds: _Integers, cells: _Integers) -> bytearray: ...
+def factorize(
+    packed: _Bytes, bounds: _Integers, cells: _Integers
+) -> tuple[_Integers, _Integers]: ...
