@@ -88,11 +88,11 @@ def _vertices(body: Cells, columns: list[int], kind: Any) -> tuple[Labels, NDArr
         return _noted_vertices(body, columns, source.note.get("labels", range(source.note["n"])))
     are_numbers = body.are_numbers(columns)
     if are_numbers.all():
-        tokens, where = body.tokens(columns), np.arange(2 * len(body)).reshape(-1, 2)
+        tokens = body.tokens(columns)
         if source.base is not None or kind in QUADRATIC_KINDS:
-            n, ends = source.indices(tokens, where, None)
+            n, ends = source.indices(tokens, np.arange(2 * len(body)).reshape(-1, 2), None)
             return range(n), ends
-        return distinct_integers(tokens.integers(where, "a vertex"))
+        return distinct_integers(tokens.integers(slice(None), "a vertex").reshape(-1, 2))
     codes, names = _names(body, columns)
     if 2 * np.count_nonzero(are_numbers) > are_numbers.size:
         at = int(are_numbers.argmin())

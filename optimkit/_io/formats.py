@@ -8,6 +8,7 @@ from typing import Any
 from optimkit._io import (
     clauses,
     containers,
+    dimacs_graphs,
     graphs,
     matrices,
     native,
@@ -77,10 +78,14 @@ FORMATS = {
     "ksat": Format(clauses.read_ksat, None, CLAUSE_KINDS, MaxSAT),
     "pairs": Format(clauses.read_pairs, None, CLAUSE_KINDS),
     "dimacs": Format(
-        graphs.read_dimacs, serializers.write_dimacs, GRAPH_KINDS, None, ".clq .col .mis .dimacs"
+        dimacs_graphs.read_dimacs,
+        serializers.write_dimacs,
+        GRAPH_KINDS,
+        None,
+        ".clq .col .mis .dimacs",
     ),
-    "dimacs-binary": Format(graphs.read_binary_dimacs, None, GRAPH_KINDS),
-    "pace": Format(graphs.read_dimacs, serializers.write_pace, GRAPH_KINDS, None, ".gr"),
+    "dimacs-binary": Format(dimacs_graphs.read_binary_dimacs, None, GRAPH_KINDS),
+    "pace": Format(dimacs_graphs.read_dimacs, serializers.write_pace, GRAPH_KINDS, None, ".gr"),
     "metis": Format(graphs.read_metis, serializers.write_metis, GRAPH_KINDS, None, ".graph .metis"),
     "edgelist": Format(
         _read_edge_list,

@@ -1,6 +1,5 @@
-"""Files of graphs: DIMACS and PACE, METIS, and plain lists of edges."""
+"""Files of graphs: METIS and plain lists of edges, and what all of them share."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from optimkit._io.tokens import Tokens
 from optimkit._problems.graph import Graph
 from optimkit._problems.graph_problems import MaxCut, VertexSetProblem
 from optimkit._problems.labels import Labels
+from optimkit._problems.numbers import run_starts
 
 COMMENTS = b"#%"
 
@@ -25,8 +25,11 @@ def graph_problem(kind: Any, graph: Graph, vertex_weights: Any = None) -> Any:
 def graph_of(n: int, ends: NDArray[Any], weights: Any, labels: Labels | None) -> Graph:
     """The graph of a list of edges. With no weights, an edge that is listed again counts once."""
     if weights is None:
-        keys = np.sort(np.minimum(*ends.T) << 32 | np.maximum(*ends.T))
-        keys = keys[np.diff(keys, prepend=-1) != 0]
+        keys = np.minimum(*ends.T).astype(np.int64, copy=False)
+        keys <<= 32
+        keys |= np.maximum(*ends.T)
+        keys.sort()
+        keys = keys[run_starts(keys)]
         return Graph._from_indices(n, keys >> 32, keys & 0xFFFFFFFF, None, labels)
     return Graph._from_indices(n, ends[:, 0], ends[:, 1], weights, labels)
 
@@ -58,83 +61,6 @@ def check_listed_once(source: Source, kind: Any, ends: NDArray[Any], weights: An
 def edge_weights(tokens: Tokens, table: NDArray[np.int64]) -> NDArray[Any] | None:
     """The third column of a table of edges, if it has one."""
     return tokens.numbers(table[:, 2], "a weight") if table.shape[1] > 2 else None
-
-
-def read_dimacs(source: Source, kind: Any) -> Any:
-    """Read ``p edge n m``, and then ``e u v [w]`` or bare ``u v [w]``, and ``n v w``."""
-    tokens = source.tokens(b"c#%")
-    tokens.require(tokens[:1].opens_with("p"), slice(1), "the header 'p edge vertices edges'")
-    if tokens.widths[:1].tolist() == [5] and tokens.word(1).lower() == "ocr":
-        fixed, free, m = tokens.header("'p ocr fixed free edges'", 5, skip=2)
-        n = fixed + free
-    else:
-        n, m = tokens.header("'p edge vertices edges'", 4, skip=2)
-    source.check_size(n, tokens.line_of(0))
-    body = tokens[1:]
-    is_vertex = body.opens_with("n") | body.opens_with("v")
-    # Some converters open each edge with a p.
-    letter = "p" if body[:1].opens_with("p").any() else "e"
-    marked = body.opens_with(letter)[~is_vertex]
-    if marked[:1].any():
-        body.require(marked, body.firsts[~is_vertex], f"'{letter}' or 'n'")
-        edges = body.table("'e u v [weight]'", 3, 4, rows=~is_vertex)[:, 1:]
-    else:
-        edges = body.table("'u v [weight]'", 2, 3, rows=~is_vertex)
-    # Some headers count each edge from both its ends. A file that is cut in half is unlikely to
-    # end, as these do, in an edge between the last vertices.
-    is_doubled = m == 2 * len(edges) > 2 * n and body.values[edges[-1, :2]].max() >= n - 1
-    source.check_count(
-        len(edges), m, "edges", tokens.line_of(0), whole=is_doubled and not source.note
-    )
-    vertices = body.table("'n vertex weight'", 3, rows=is_vertex)
-
-    n, indices = source.indices(body, np.append(vertices[:, 1], edges[:, :2]), n)
-    weighted, ends = indices[: len(vertices)], indices[len(vertices) :].reshape(-1, 2)
-    source.check_noted_count(len(vertices), "vertex weights")
-    body.require_distinct(weighted, vertices[:, 1], "the weight of vertex")
-    given = body.numbers(vertices[:, 2], "a vertex weight")
-    vertex_weights = np.ones(n, given.dtype)
-    vertex_weights[weighted] = given
-    graph = graph_of(n, ends, edge_weights(body, edges), source.note.get("labels"))
-    return graph_problem(kind, graph, vertex_weights)
-
-
-def read_binary_dimacs(source: Source, kind: Any) -> Any:
-    """Read the length of a preamble, the preamble, and the lower triangle as rows of bits."""
-    length = re.match(rb"\s*(\d{1,9})\r?\n", source.text)
-    if not length:
-        raise source.error("expected the length of the preamble", 1)
-    start = length.end() + int(length[1])
-    tokens = Tokens.scan(source.name, b"\n" + source.text[length.end() : start], b"c")
-    n, m = tokens.header("'p edge vertices edges'", 4, skip=2)
-    source.check_size(n, tokens.line_of(0))
-    # Row i has a bit for each vertex up to i, and is padded to whole bytes.
-    groups, rest = divmod(n, 8)
-    needed, found = (groups + 1) * (4 * groups + rest), max(len(source.text) - start, 0)
-    if found != needed:
-        cause = f"{n:,} vertices call for {needed:,} bytes of edges, but there are {found:,}"
-        raise source.error(f"the file is cut short: {cause}" if found < needed else cause)
-    row_starts = 8 * np.append(0, np.cumsum(np.arange(n) // 8 + 1))
-    bits = np.flatnonzero(np.unpackbits(np.frombuffer(source.text, np.uint8, needed, start)))
-    rows = np.searchsorted(row_starts, bits, side="right") - 1
-    columns = bits - row_starts[rows]
-    if (columns > rows).any():
-        raise source.error("the file is damaged: a bit is set beyond the diagonal")
-    if m != 2 * len(bits):
-        source.check_count(len(bits), m, "edges", tokens.line_of(0), whole=True)
-    vertex_weights = _vertex_weights(tokens[1:], n)
-    return graph_problem(kind, Graph._from_indices(n, columns, rows), vertex_weights)
-
-
-def _vertex_weights(preamble: Tokens, n: int) -> NDArray[Any]:
-    """The weights that the lines ``n v w`` of a binary file's preamble give."""
-    table = preamble.table("'n vertex weight'", 3, rows=preamble.opens_with("n"))
-    vertices = preamble.integers(table[:, 1], "a vertex", least=1)
-    preamble.require(vertices <= n, table[:, 1], f"one of the {n} vertices")
-    given = preamble.numbers(table[:, 2], "a vertex weight")
-    weights = np.ones(n, given.dtype)
-    weights[vertices - 1] = given
-    return weights
 
 
 def read_edge_list(source: Source, kind: Any) -> Any:

@@ -62,7 +62,7 @@ class Source:
         start, lines, size = 0, 0, BLOCK
         self._tokens.clear()
         while True:
-            stop = self._block_end(start + size, comments)
+            stop = self._block_end(start, start + size, comments)
             is_last = not stop or stop + BLOCK > len(self.text)
             text = self.text[start : None if is_last else stop]
             tokens = Tokens.scan(self.name, text, comments)
@@ -76,16 +76,17 @@ class Source:
                 return
             start, lines, size = stop, lines + text.count(b"\n"), BLOCK
 
-    def _block_end(self, least: int, comments: bytes) -> int:
+    def _block_end(self, start: int, least: int, comments: bytes) -> int:
         """The end of the line at `least`, or of a clause in it if it is long; 0 if it has none."""
-        stop = self.text.find(b"\n", least) + 1
-        if (stop or len(self.text)) > least + BLOCK:
-            within = self.text.find(b" 0 ", least, stop or None)
-            line = self.text.rfind(b"\n", 0, least) + 1
+        text = self.text
+        if text.find(b"\n", least, least + BLOCK) < 0:
+            within = text.find(b" 0 ", least, least + BLOCK)
+            line = max(text.rfind(b"\n", start, least), start)
+            # A comment and a header run to the end of their line.
             marks = comments + comments.upper() + b"pP"
-            if within >= 0 and all(self.text.find(mark, line, within) < 0 for mark in marks):
+            if within >= 0 and all(text.find(mark, line, within) < 0 for mark in marks):
                 return within + 2
-        return stop
+        return text.find(b"\n", least) + 1
 
     def data_tokens(self, comments: bytes) -> Tokens:
         """As `tokens`, where no header is required: comments alone are then no empty problem."""
@@ -186,8 +187,14 @@ class Source:
         numbers = tokens.integers(where, "an index", least=self.base or 0)
         if not numbers.size:
             return n or 0, numbers
-        lowest, highest = int(numbers.min()), int(numbers.max())
         line = tokens.line_of(where.flat[numbers.argmax()])
+        n, base = self.numbering(int(numbers.min()), int(numbers.max()), line, n, usual_base)
+        return n, numbers - base
+
+    def numbering(
+        self, lowest: int, highest: int, line: int, n: int | None, usual_base: int = 1
+    ) -> tuple[int, int]:
+        """The size and the base that `indices` finds, where the `highest` index is on `line`."""
         base = self.base
         if base is None:
             base = 0 if lowest == 0 else 1 if highest == n else usual_base
@@ -200,4 +207,4 @@ class Source:
                     line,
                 )
             self.warn(f"index {highest} is beyond the {n} that the header declares", line)
-        return max(needed, n or 0), numbers - base
+        return max(needed, n or 0), base

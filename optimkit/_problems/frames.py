@@ -40,8 +40,10 @@ class FrameTable(Table):
         )
 
     def is_distinct(self, at: int) -> bool:
-        column = self.frame.iloc[:, at]
-        return all(isinstance(x, Hashable) for x in column) and column.nunique() == len(column)
+        try:
+            return self.frame.iloc[:, at].nunique() == len(self)
+        except TypeError:  # Lists and the like.
+            return False
 
     def advice(self, *roles: str) -> str:
         return f"to choose, name the columns that you mean {' and '.join(roles)}, and drop the rest"

@@ -211,15 +211,19 @@ def test_a_tsplib_file_that_others_cannot_load_warns(problem, tmp_path):
 
 
 @pytest.mark.parametrize("size", [1, 5, 12])
-def test_clauses_may_span_blocks(size, monkeypatch):
+def test_a_file_may_span_blocks(size, monkeypatch):
     texts = [SAMPLES[name][0] * (1 + (name == "wcnf2022")) for name in ("cnf", "wcnf", "wcnf2022")]
     texts += [
         "p cnf 3 4\n1\n2 0 3\nc remark\n-1 0\n0\n2\n-3\n",
         "p wcnf 2 4\n0 1 0 0\n0\n3 0\n0\n2 0\n",
     ]
+    texts += ["p cnf 2 40\n" + "1 -2 0 " * 40 + "\nc" + " 0" * 30, "h 1 0 " * 30 + "0 2 0 " * 30]
     expected = list(map(read, texts))
     monkeypatch.setattr(source, "BLOCK", size)
     assert list(map(read, texts)) == expected
+    assert read(SAMPLES["dimacs"][0] + "c remark\n" * 9, ok.MaxClique) == SAMPLES["dimacs"][1]
+    with pytest.raises(ok.FormatError, match="line 22: expected 3 fields"):
+        read("p edge 2 40\n" + "e 1 2\n" * 20 + "e 1 2 5\n" * 20, ok.MaxCut)
     with pytest.raises(ok.FormatError, match=r"line 41: .*'two'"):
         read("1 -2 0\n" * 40 + "1 two 0\n", format="cnf")
 
