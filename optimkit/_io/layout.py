@@ -19,6 +19,8 @@ _PLACEHOLDERS = ("-", "--", "x", "n/a", "na", "nan", "none", "null", "*", "?")
 def read_layout(source: Source, *, cities: bool) -> FileTable:
     """The table in a file, which is expected to be about `cities`, or else to be about edges."""
     cells = _without_totals(_without_note(Cells.read(source)), cities)
+    if not cells.are_filled().any():
+        raise source.error("the table is empty")
     top, has_headings = _find_top(cells[:_TOP_ROWS], cities)
     if not has_headings:
         body = cells[top:].without_empty_columns()

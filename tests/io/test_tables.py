@@ -301,6 +301,7 @@ def test_a_doubt_is_warned_of(text, problem, message):
         ("lat,lon\n10,20\n139,35\n", None, "line 3: 'lat' is beyond 90"),
         ("a_lat,a_lon,b_lat,b_lon\n1,2,3,4\n", None, "'a_lat', 'a_lon' or 'b_lat', 'b_lon'"),
         ("source,target,weight\na,b,\nb,c,2\n", ok.MaxCut, "line 2: expected a weight"),
+        ("optimkit:1\np0:{}\n", ok.Graph, "empty"),
         ("source,target\na,\nb,c\n", ok.MaxCut, "line 2: expected a vertex"),
         ("source,target,weight\na,b,1,5\nb,c,2\n", ok.MaxCut, "line 2: .*more cells"),
         ("source,target\na,b\n", ok.QUBO, "no column holds the values"),
