@@ -1,6 +1,7 @@
-"""What a bad file raises, and where warnings point."""
+"""What a bad file raises, and how doubtful input is warned of."""
 
 import sys
+import warnings
 from types import FrameType
 
 
@@ -50,3 +51,8 @@ def users_level() -> int:
     while frame and frame.f_globals.get("__name__", "").startswith("optimkit."):
         level, frame = level + 1, frame.f_back
     return level
+
+
+def warn_user(message: str) -> None:
+    """Issue a UserWarning that points at the user's own line."""
+    warnings.warn(message, stacklevel=users_level())

@@ -1,58 +1,86 @@
-"""What the headings of a table say about its columns, in a file or a DataFrame alike."""
+"""A table in a file or a DataFrame alike, for `edge_columns` and `point_columns` to interpret."""
 
-import re
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-#: What a column holds, by the first word of its heading.
-_ROLES = {
-    word: role
-    for role, words in {
-        "x": "x xcoord easting",
-        "y": "y ycoord northing",
-        "z": "z zcoord",
-        "latitude": "lat latitude",
-        "longitude": "lon lng long longitude",
-        "name": "name label city town place location site stop",
-        "id": "id index no node",
-        "from": "from source src origin",
-        "to": "to target dst destination",
-        "total": "total totals sum",
-        "weight": "weight w value cost distance",
-    }.items()
-    for word in words.split()
-}
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit._problems import headings as words
+
+EDGE_ROLES = ("source", "target", "weight")
+POINT_ROLES = ("x", "y", "z", "latitude", "longitude", "name")
 
 
-def role_of(heading: Any) -> str | None:
-    """What the column under `heading` holds, if the heading says."""
-    word = re.fullmatch(
-        r"#?\s*([a-z]+)(?:[\s_-]*(?:[(\[].*|coord\w*|name|id|deg\w*|k?m)?)?\.?",
-        str(heading).strip().lower(),
-    )
-    return _ROLES.get(word[1]) if word else None
+class Table(ABC):
+    """As much of a table as it takes to tell what its columns mean."""
+
+    #: One for each column, empty where there is none.
+    headings: list[str]
+    #: The column that the user gave for a role, or None to say that no column has that role.
+    stated: Mapping[str, int | None]
+
+    @abstractmethod
+    def __len__(self) -> int:
+        """The number of rows."""
+
+    @abstractmethod
+    def is_numeric(self, at: int) -> bool:
+        """Whether at least half of a column's filled cells are numbers."""
+
+    @abstractmethod
+    def values(self, at: int) -> NDArray[np.float64]:
+        """A column as floats, with NaN for what is no plain number."""
+
+    @abstractmethod
+    def is_distinct(self, at: int) -> bool:
+        """Whether a column has no empty cell and no repeat."""
+
+    @abstractmethod
+    def advice(self, *roles: str) -> str:
+        """How the user can state which columns have these roles."""
+
+    @abstractmethod
+    def warn(self, cause: str) -> None: ...
+
+    @abstractmethod
+    def error(self, cause: str) -> ValueError: ...
+
+    def stated_columns(self, *roles: str) -> list[int]:
+        """The columns that the user gave for those of `roles` that have one."""
+        return [at for role in roles if (at := self.stated.get(role)) is not None]
+
+    def counts_rows(self, at: int) -> bool:
+        """Whether a column is 0, 1, 2... or 1, 2, 3..."""
+        values = self.values(at)
+        return len(values) > 0 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+    def is_index(self, at: int) -> bool:
+        """Whether a column holds the row labels that pandas and R write before the others."""
+        heading = self.headings[at]
+        if not words.is_index(heading) or not all(map(words.is_index, self.headings[:at])):
+            return False
+        if heading.startswith(("X", "level")):
+            return len(self.headings) > at + 2 and self.counts_rows(at)
+        return bool(heading) or any(self.headings[at + 1 : at + 2])
+
+    def named(self, columns: Sequence[int]) -> str:
+        """Some columns, for a message."""
+        names = [repr(self.headings[at]) if self.headings[at] else f"column {at}" for at in columns]
+        return ", ".join(names[:6]) + (", ..." if len(names) > 6 else "")
 
 
-def coordinate_columns(roles: Sequence[str | None]) -> list[int]:
-    """The columns of x, y and perhaps z, or of latitude and longitude; none if not named."""
-    for wanted in (("x", "y", "z"), ("x", "y"), ("latitude", "longitude")):
-        if set(wanted) <= set(roles):
-            return [roles.index(role) for role in wanted]
-    return []
-
-
-def edge_columns(roles: Sequence[str | None], is_numeric: Callable[[int], bool]) -> list[int]:
-    """The columns of the edges' two ends and perhaps their weights; none if not named."""
-    named = [roles.index(role) for role in ("from", "to", "weight") if role in roles]
-    spare = [at for at in range(len(roles)) if at not in named]
-    if "from" in roles and "to" in roles:
-        return named + spare if len(roles) == 3 and all(map(is_numeric, spare)) else named
-    if len(roles) == 3 and roles.count("weight") == 1:
-        return sorted(range(3), key=lambda at: roles[at] == "weight")
-    return []
-
-
-def frame_edge_columns(frame: Any) -> list[int]:
-    """`edge_columns` for a DataFrame."""
-    roles = list(map(role_of, frame.columns))
-    return edge_columns(roles, lambda at: frame.dtypes.iloc[at].kind in "iuf")
+def checked_roles(columns: Any) -> dict[str, Any] | list[Any]:
+    """The user's ``columns``: a dict from roles to headings or positions, or a list of those."""
+    if not isinstance(columns, Mapping):
+        if not isinstance(columns, list | tuple) or len(columns) not in (2, 3):
+            raise TypeError(f"columns must be a dict, or list 2 or 3 columns, not {columns!r}")
+        return list(columns)
+    if unknown := [role for role in columns if role not in EDGE_ROLES + POINT_ROLES]:
+        roles = ", ".join(map(repr, EDGE_ROLES + POINT_ROLES))
+        raise ValueError(f"the keys of columns must be among {roles}, not {unknown[0]!r}")
+    for a, b in ("source", "target"), ("x", "y"), ("latitude", "longitude"):
+        if (columns.get(a) is None) != (columns.get(b) is None):
+            raise ValueError(f"columns must give both {a!r} and {b!r}, or neither")
+    return dict(columns)
