@@ -5,11 +5,17 @@ from itertools import islice, permutations, product
 
 import numpy as np
 
+from optimkit._problems.programs.program import Program
+from tests.problems.programs.strategies import all_solutions as program_solutions
+
 
 def all_solutions(problem):
-    """Every assignment of a Boolean problem or order of a TSP's cities, feasible or not."""
+    """Every assignment of a problem's variables, or every order of its items, feasible or not."""
     if problem._is_ordering:
         yield from (np.array(order, np.int64) for order in permutations(range(problem.n)))
+        return
+    if isinstance(problem, Program):
+        yield from (np.array(solution) for solution in program_solutions(problem))
         return
     for bits in product((0, 1), repeat=problem.n):
         yield problem._from_bits(np.array(bits, np.uint8))

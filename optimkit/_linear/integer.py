@@ -8,6 +8,7 @@ import math
 import threading
 from collections.abc import Callable
 from importlib import import_module
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,16 @@ from optimkit._linear.warm import BINDING, sparse_parts
 #: The seconds to wait for HiGHS to reach its next callback and stop: after Ctrl-C or a proof, and
 #: past a time limit. If it takes longer, its thread ends by itself, after the run.
 GRACE, OVERRUN = 0.15, 0.02
+#: In a timed run, HiGHS goes on through the callbacks of this many seconds.
+STRETCH = 0.003
+#: A HiGHS that does not know one of these options ignores it.
+NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 
 
 class IntegerProgram:
@@ -38,13 +49,10 @@ class IntegerProgram:
         most: Floats,
         whole: NDArray[np.bool_],
     ) -> None:
-        self.costs, self.matrix, self.limits, self.most, self.whole = (
-            costs,
-            matrix,
-            limits,
-            most,
-            whole,
-        )
+        self.costs, self.matrix, self.limits = costs, matrix, limits
+        self.most, self.whole = most, whole
+        #: Whether HiGHS looks for solutions in searches of its own, which nothing interrupts.
+        self.heuristics = True
         #: Infinite if there is no solution.
         self.bound = -math.inf
         self.nodes = 0
@@ -53,6 +61,7 @@ class IntegerProgram:
         self._solutions: list[Floats] = []
         self._waiting, self._resumed = threading.Semaphore(0), threading.Semaphore(0)
         self._stopped = self._ended = False
+        self._callbacks, self._pause_at = 0, 0.0
         self._error: BaseException | None = None
 
     def solve(
@@ -75,7 +84,8 @@ class IntegerProgram:
                 while not self._waiting.acquire(timeout=LONGEST_SLICE):
                     yield
                 search.set_busy(False)
-                search.steps += 1
+                search.steps += max(self._callbacks, 1)
+                self._callbacks = 0
                 if self._error:
                     raise self._error
                 while self._solutions:
@@ -83,6 +93,7 @@ class IntegerProgram:
                 if self._ended:
                     return
                 yield
+                self._pause_at = 0 if search.limits.reproducible else perf_counter() + STRETCH
                 self._resumed.release()
         finally:
             self._stopped = True
@@ -106,7 +117,8 @@ class IntegerProgram:
         binding = import_module(BINDING)
         highs, kinds, count = binding._Highs(), binding.cb.HighsCallbackType, len(self.costs)
         options = {"output_flag": False, "threads": 1, "mip_abs_gap": 0.0} | options
-        for name, value in (options | ({} if nodes is None else {"mip_max_nodes": nodes})).items():
+        options |= {} if nodes is None else {"mip_max_nodes": nodes}
+        for name, value in (options | ({} if self.heuristics else NO_HEURISTICS)).items():
             highs.setOptionValue(name, value)
         columns = np.arange(count, dtype=np.int32)
         highs.addVars(count, np.zeros(count), self.most)
@@ -122,7 +134,8 @@ class IntegerProgram:
                 self._solutions.append(np.array(x.to_array(count) if hasattr(x, "to_array") else x))
             else:
                 self.bound, self.nodes = max(self.bound, told.mip_dual_bound), told.mip_node_count
-            if not self._stopped:
+            self._callbacks += 1
+            if not self._stopped and (self._solutions or perf_counter() >= self._pause_at):
                 self._waiting.release()
                 self._resumed.acquire()
             answer.user_interrupt = self._stopped and kind == int(kinds.kCallbackMipInterrupt)

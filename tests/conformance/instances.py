@@ -7,6 +7,7 @@ solver settles within a fraction of a second.
 from functools import cache
 
 import numpy as np
+from scipy.optimize import LinearConstraint
 
 import optimkit as ok
 
@@ -57,8 +58,35 @@ def open_path(rng, n):
     return ok.TSP(matrix, closed=False, start=0)
 
 
+def knapsacks(rng, n):
+    """Correlated, which keeps a proof far off."""
+    use = rng.integers(1, 1000, (2 + n // 15, n))
+    limits = LinearConstraint(use, ub=use.sum(axis=1) // 2)
+    return ok.BinaryProgram(use.sum(axis=0) + rng.integers(500, size=n), limits, sense="max")
+
+
+def model(rng, n):
+    """One-hot groups, integers, products and a soft constraint."""
+    m, groups = ok.Model(), n // 4
+    x, k = m.binary("x", shape=(groups, 3)), m.integer("k", 0, 2, shape=n - 3 * groups)
+    m.add(x.sum(axis=1) == 1)
+    m.add(x[:, 0].sum() + k.sum() <= n // 3)
+    m.add(rng.integers(1, 9, groups) @ x[:, 1] >= n, weight=0.5)
+    flat = x.reshape(-1)
+    pairs = rng.normal(size=(3 * groups, 3 * groups)) * (rng.random((3 * groups,) * 2) < 12 / n)
+    m.minimize(flat @ pairs @ flat - rng.random(k.size) @ k)
+    return m.problem()
+
+
+def assignment(rng, n):
+    return ok.QAP(*rng.integers(20, size=(2, n, n)), linear=rng.integers(20, size=(n, n)))
+
+
 #: Name: (builder, size of the small instance, size of the hard one).
 BUILDERS = {
+    "Model": (model, 8, 160),
+    "BinaryProgram": (knapsacks, 10, 150),
+    "QAP": (assignment, 5, 30),
     "SAT": (lambda rng, n: ok.SAT(clauses(rng, n, 3 * n if n < 50 else 9 * n // 2), n=n), 10, 600),
     "MaxSAT": (weighted(ok.MaxSAT), 10, 300),
     "NAEMaxSAT": (weighted(ok.NAEMaxSAT), 10, 300),
@@ -80,6 +108,8 @@ BUILDERS = {
 
 #: Solvers that refuse the hard instances, and the size that keeps them busy instead.
 LARGEST = {"BranchAndBound": 200, "BranchAndCut": 350, "HeldKarp": 24, "Exhaustive": 40}
+LARGEST |= {("BranchAndCut", "Model"): 100, ("BranchAndCut", "BinaryProgram"): 100}
+LARGEST |= {("Exhaustive", "QAP"): 12, ("Exhaustive", "Model"): 52}
 
 
 @cache

@@ -43,8 +43,10 @@ def label(value):
 
 each_solver = pytest.mark.parametrize("solver", SOLVERS, ids=label)
 each_pair = pytest.mark.parametrize(("solver", "name"), PAIRS, ids=label)
-#: Tests that wait for the clock take one problem class a solver, the last that it takes.
-one_pair = pytest.mark.parametrize(("solver", "name"), list(dict(PAIRS).items()), ids=label)
+#: Tests that wait for the clock take one problem class a solver, the last that it takes; and a
+#: program for those that have machinery of their own for it.
+FEW_PAIRS = [*dict(PAIRS).items(), (ok.BranchAndCut(), "BinaryProgram"), (ok.Borealis(), "Model")]
+one_pair = pytest.mark.parametrize(("solver", "name"), FEW_PAIRS, ids=label)
 with_workers = pytest.mark.parametrize("workers", [1, 2])
 
 

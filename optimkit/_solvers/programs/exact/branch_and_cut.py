@@ -36,6 +36,8 @@ class _ProgramCuts(_ProgramSolver):
 
     #: Whether to finish by an exact search where HiGHS cannot be believed.
     to_the_end: bool = True
+    #: Whether HiGHS's own heuristics are needed, or other solvers do their job.
+    heuristics: bool = True
 
     @property
     def _name(self) -> str:
@@ -49,13 +51,13 @@ class _ProgramCuts(_ProgramSolver):
             yield
             extra, whole = max(FIRST_CORE * relaxation.tight_rows, SMALLEST_CORE), False
             while not (whole or search.incumbent.settled):
-                whole = yield from _search_core(relaxation, search, extra)
+                whole = yield from _search_core(relaxation, search, extra, self.heuristics)
                 extra *= GROWTH
         if self.to_the_end and not search.incumbent.settled:
             yield from backtrack(table, search)
 
 
-def _search_core(relaxation: LinearRelaxation, search: Search, extra: int) -> Task[bool]:
+def _search_core(relaxation: LinearRelaxation, search: Search, extra: int, heuristics: bool) -> Task[bool]:
     """Return whether the core held every solution that could be better than the best."""
     linear, incumbent = relaxation.linear, search.incumbent
     free, rise = relaxation.cheapest(extra)
@@ -85,6 +87,7 @@ def _search_core(relaxation: LinearRelaxation, search: Search, extra: int) -> Ta
         return rise > room or free.all()
     inner = linear if free.all() else (yield from Linear.of(core))
     program = _integer_program(inner)
+    program.heuristics = heuristics or search.best is None
     try:
         for _ in _solve(program, inner, search):
             if inner.safe:
@@ -155,7 +158,7 @@ class _NeighbourhoodSearch(_ProgramSolver):
 def _neighbourhood(
     relaxation: LinearRelaxation, bits: Bits, size: int, rng: "np.random.Generator"
 ) -> NDArray[np.bool_]:
-    """Bits that the relaxation would change, or that cost little to, in a random part of the rows."""
+    """Bits that the relaxation would change, or cheaply could, in a random part of the rows."""
     table = relaxation.linear.table
     doubt = np.abs(relaxation.reduced_costs) * (np.abs(bits - relaxation.x) < 0.1)
     ranks = np.argsort(np.argsort(doubt + 1e-9 * rng.random(table.n))) + size / 4

@@ -18,8 +18,6 @@ from optimkit._linear.program import Floats
 from optimkit._solvers.programs.presolve import simplified
 from optimkit._solvers.programs.substitution import fixed
 
-#: A core has at least this many bits beyond those that it must have.
-SMALLEST_CORE = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,14 +85,14 @@ def _relax(table: Table) -> Task[LinearRelaxation]:
     return LinearRelaxation(linear, bound, np.full(table.n, 0.5), np.zeros(table.n))
 
 
-def core_of(table: Table, search: Search, factor: float) -> Task[Table | None]:
-    """The table on the bits of least reduced cost: `factor` times as many as a basis has. None if
-    that would leave most of them."""
+def core_of(table: Table, search: Search, factor: float, least: int) -> Task[Table | None]:
+    """The table on the bits of least reduced cost: `factor` times as many as a basis has, or `least`.
+    None if that would leave most of them."""
     relaxation = yield from relaxation_of(table, search)
     if relaxation is None:
         return None
     relaxation.prove(search)
-    free, _ = relaxation.cheapest(max(int(factor * relaxation.tight_rows), SMALLEST_CORE))
+    free, _ = relaxation.cheapest(max(int(factor * relaxation.tight_rows), least))
     if 3 * free.sum() > 2 * table.n:
         return None
     return (yield from search.shared.get((id(table), factor), partial(relaxation.restricted, free)))

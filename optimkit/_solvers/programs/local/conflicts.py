@@ -16,10 +16,10 @@ from optimkit._solvers.programs.special_cases import pairs_within
 #: Stretches take these in turn: whether groups may be empty, the most random steps of a tenure, and
 #: its share of the groups in trouble. Empty groups do best where a solution is hidden, and
 #: conflicts on random graphs.
-MODES = (False, 10, 0.6), (True, 10, 0.6), (False, 3, 0.3), (True, 100, 0.6)
+MODES = (False, 10, 0.6), (True, 70, 0.6), (False, 5, 1.0), (True, 15, 0.6)
 #: The first round's stretches have this many steps a group, and each next round's this many times
 #: as many.
-FIRST_STRETCH, GROWTH = 100, 2
+FIRST_STRETCH, GROWTH = 200, 2
 #: With no limit, a run has this many steps a bit, or this many if that is fewer.
 USUAL_STEPS, MOST_USUAL_STEPS = 1000, 2_000_000
 
@@ -52,9 +52,8 @@ class Conflicts:
         group_of, pairs = structure.group_of[bits], np.argsort(bits)[pairs].reshape(-1, 2)
         pairs = pairs[group_of[pairs[:, 0]] != group_of[pairs[:, 1]]]
         yield
-        ends, neighbours = np.divmod(
-            np.unique([pairs @ [table.n, 1], pairs @ [1, table.n]]), table.n
-        )
+        keys = np.sort(np.concatenate([pairs @ [table.n, 1], pairs @ [1, table.n]]))
+        ends, neighbours = np.divmod(keys[np.diff(keys, prepend=-1) > 0], table.n)
         return cls(
             bits,
             starts_of(np.bincount(group_of)).astype(np.int32),

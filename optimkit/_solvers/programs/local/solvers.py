@@ -17,6 +17,7 @@ from optimkit._problems.programs.qap import QAP
 from optimkit._solvers.programs.base import derived, is_trivial
 from optimkit._solvers.programs.exact.relaxation import core_of
 from optimkit._solvers.programs.local.conflicts import Conflicts, search_conflicts
+from optimkit._solvers.programs.local.covering import search_cover, suits_row_weighting
 from optimkit._solvers.programs.local.monte_carlo import Settings, anneal, temper
 from optimkit._solvers.programs.local.spaces import AssignmentSpace, ProgramSpace, Space
 from optimkit._solvers.programs.local.tabu import search_assignment, search_program
@@ -30,8 +31,8 @@ NEAREST_STEPS, MOST_FOR_NEAREST = 2000, 100_000
 class _StructuredSearch(Solver):
     #: The first penalty for a unit of a row's violation.
     hard_weight: float | None = None
-    #: If not 0, only search this many times as many bits as the linear relaxation leaves in doubt.
-    core: float = 0
+    #: If given, only search the bits that the linear relaxation leaves in doubt: see `core_of`.
+    core: tuple[float, int] | None = None
 
     _problems: ClassVar = (Program, QAP)
 
@@ -52,7 +53,7 @@ class _StructuredSearch(Solver):
             else:
                 yield from self._explore(AssignmentSpace(form, search))
             return
-        table = (yield from core_of(form, search, self.core)) if self.core else form
+        table = (yield from core_of(form, search, *self.core)) if self.core else form
         if table is not None and not is_trivial(table, search):
             yield from self._search_table(table, search)
 
@@ -80,8 +81,11 @@ class _StructuredTabu(_StructuredSearch):
             yield from super()._search_table(table, search)
 
     def _explore(self, space: Any) -> Task[None]:
-        search = search_assignment if isinstance(space, AssignmentSpace) else search_program
-        return search(space, self.tenure)
+        if isinstance(space, AssignmentSpace):
+            return search_assignment(space, self.tenure)
+        if suits_row_weighting(space.laid) and self.tenure is None:
+            return search_cover(space)
+        return search_program(space, self.tenure)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

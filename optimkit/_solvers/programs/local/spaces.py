@@ -19,7 +19,7 @@ from optimkit._solvers.programs.local._walk import Walk
 
 #: In a Metropolis chain, the weights of violated rows rise by this share at a time, and all fall
 #: by this share while none is violated. That happens this many times a sweep.
-RISE, DECAY, ADJUSTMENTS = 0.02, 0.01, 1
+RISE, DECAY, ADJUSTMENTS = 0.03, 0.04, 1
 #: But no more often than every so many trials.
 SHORTEST_INTERVAL = 100
 

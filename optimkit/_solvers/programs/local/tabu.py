@@ -12,7 +12,7 @@ from optimkit._solvers.programs.local.spaces import AssignmentSpace, ProgramSpac
 TENURES = 5, 2, 10
 #: With an objective, violated rows' weights rise by this share at a local minimum, and all fall by
 #: this share at a feasible state. Without one, they rise by this many times their first weight.
-RISE, DECAY, BUMP = 0.05, 0.02, 1.0
+RISE, DECAY, BUMP = 0.05, 0.02, 0.1
 #: A stretch ends after this many steps without a new best, or this many a bit. The next starts from
 #: the best state, after random moves of up to this share of its ones, and this many at least.
 PATIENCE, PATIENCE_A_BIT, KICK_SHARE, FEWEST_KICKS = 2000, 4, 0.4, 4
