@@ -5,13 +5,14 @@ from itertools import islice, permutations, product
 
 import numpy as np
 
+import optimkit as ok
 from optimkit._problems.programs.program import Program
 from tests.problems.programs.strategies import all_solutions as program_solutions
 
 
 def all_solutions(problem):
     """Every assignment of a problem's variables, or every order of its items, feasible or not."""
-    if problem._is_ordering:
+    if problem._is_ordering or isinstance(problem, ok.QAP):
         yield from (np.array(order, np.int64) for order in permutations(range(problem.n)))
         return
     if isinstance(problem, Program):

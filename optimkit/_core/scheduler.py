@@ -65,12 +65,15 @@ class Member:
     known: Found | None = None
 
     @property
+    def own_share(self) -> float:
+        return self.share() if callable(self.share) else self.share
+
+    @property
     def claim(self) -> float:
         retired = self.nested is not None and self.nested.ended and self.plans_for != "turn"
         if retired or self.search.incumbent.settled:
             return 0
-        share = self.share() if callable(self.share) else self.share
-        return share and share + self.bonus
+        return (share := self.own_share) and share + self.bonus
 
 
 class Scheduler:

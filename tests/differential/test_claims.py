@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import optimkit as ok
-from tests.differential import booleans, tours
+from tests.differential import booleans, programs, tours
 from tests.differential.weights import SCALES
 
 ROUNDS = int(os.environ.get("OPTIMKIT_ROUNDS", 0))
@@ -99,3 +99,15 @@ def test_tours(shape, symmetric, scale, seed):
         check_every_call(case, ok.HeldKarp().solve, rng, proves=True, max_steps=100_000)
     for name in "two_edges", "mst", "reduction", "assignment", "one_tree", "held_karp":
         assert getattr(ok.bounds, name)(case.problem) <= case.optimum * (1 + Fraction(1, 2**52))
+
+
+@pytest.mark.parametrize(
+    ("shape", "quadratic", "scale", "seed"),
+    list(combinations(programs.SHAPES, (True, False), SCALES, one_in=4)),
+)
+def test_programs(shape, quadratic, scale, seed):
+    rng = np.random.default_rng(seed)
+    case = programs.build(shape, quadratic, SCALES[scale], rng)
+    for solve in ok.solve, ok.Exhaustive().solve, ok.BranchAndCut().solve:
+        check_every_call(case, solve, rng, proves=True)
+    check_every_call(case, ok.TabuSearch().solve, rng, proves=False, max_steps=100)

@@ -21,7 +21,7 @@ from optimkit._problems.rows import lengths_of, starts_of
 Bits: TypeAlias = NDArray[np.uint8]
 
 #: A row of floats becomes whole numbers whose magnitudes add up to about this,
-ROW_SIZE = 2**52
+ROW_SIZE = 2.0**52
 #: unless it is one of decimal fractions with at most this many digits.
 MOST_DIGITS = 6
 

@@ -57,7 +57,9 @@ class _ProgramCuts(_ProgramSolver):
             yield from backtrack(table, search)
 
 
-def _search_core(relaxation: LinearRelaxation, search: Search, extra: int, heuristics: bool) -> Task[bool]:
+def _search_core(
+    relaxation: LinearRelaxation, search: Search, extra: int, heuristics: bool
+) -> Task[bool]:
     """Return whether the core held every solution that could be better than the best."""
     linear, incumbent = relaxation.linear, search.incumbent
     free, rise = relaxation.cheapest(extra)

@@ -19,7 +19,6 @@ from optimkit._solvers.programs.presolve import simplified
 from optimkit._solvers.programs.substitution import fixed
 
 
-
 @dataclass(frozen=True, eq=False)
 class LinearRelaxation:
     linear: Linear
