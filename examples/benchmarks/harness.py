@@ -17,6 +17,7 @@ import optimkit as ok
 
 #: The tables that docs/benchmarks.rst includes.
 TABLES = Path(__file__).resolve().parents[2] / "docs" / "tables"
+ENDINGS = ".gz", ".xz", ".bz2", ".txt", ".cnf", ".wcnf", ".tsp", ".atsp", ".sparse", ".opb", ".qs"
 
 
 def data_folder() -> Path:
@@ -36,12 +37,12 @@ class Instance:
 
     @property
     def family(self) -> str:
-        return self.file.split("/")[0]
+        return self.file.split("/")[-2]
 
     @property
     def name(self) -> str:
-        name = self.file.split("/")[1]
-        for ending in ".gz", ".xz", ".bz2", ".txt", ".cnf", ".wcnf", ".tsp", ".atsp", ".sparse":
+        name = self.file.split("/")[-1]
+        for ending in ENDINGS:
             name = name.removesuffix(ending)
         return name
 
@@ -54,12 +55,13 @@ class Instance:
 
 
 def instances(*prefixes: str) -> list[Instance]:
-    """The instances whose path starts with one of `prefixes`."""
-    with open(data_folder() / "known.csv", newline="") as table:
+    """The instances whose path starts with one of `prefixes`. hard/ has a list of its own."""
+    folder = "hard/" if prefixes[0].startswith("hard/") else ""
+    with open(data_folder() / folder / "known.csv", newline="") as table:
         return [
-            Instance(row["file"], row["problem"], _number(row["value"]), row["status"])
+            Instance(folder + row["file"], row["problem"], _number(row["value"]), row["status"])
             for row in csv.DictReader(table)
-            if row["file"].startswith(prefixes)
+            if (folder + row["file"]).startswith(prefixes)
         ]
 
 

@@ -12,6 +12,8 @@ from pathlib import Path
 SCRIPTS = (
     "monte_carlo",
     "graphs",
+    "constraints",
+    "penalties",
     "clauses",
     "tours",
     "tour_proofs",

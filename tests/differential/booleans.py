@@ -21,8 +21,6 @@ class Case:
     costs: list
     constraints: list
     smallest: float
-    #: The most variables that interact, directly or not.
-    largest_part: int
 
     @cached_property
     def optimum(self):
@@ -46,25 +44,25 @@ class Case:
 
 
 def dense(rng):
-    return 20, 20, list(combinations(range(20), 2))
+    return 20, list(combinations(range(20), 2))
 
 
 def blocks(rng):
     """Independent parts, on both sides of the sizes that are enumerated in set-up."""
     ends = np.cumsum([0, *rng.integers(2, 18, rng.integers(4, 16))]).tolist()
     pairs = [pair for a, b in pairwise(ends) for pair in _band(rng, a, b, 6)]
-    return ends[-1], 17, pairs
+    return ends[-1], pairs
 
 
 def strip(rng):
     """Reductions leave little or nothing of it."""
     n = int(rng.integers(30, 301))
-    return n, n, _band(rng, 0, n, 2)
+    return n, _band(rng, 0, n, 2)
 
 
 def band(rng):
     n = int(rng.integers(30, 301))
-    return n, n, _band(rng, 0, n, 7)
+    return n, _band(rng, 0, n, 7)
 
 
 def _band(rng, first, end, width):
@@ -191,8 +189,8 @@ KINDS = {
 
 
 def build(kind, shape, scale, rng):
-    n, largest_part, pairs = SHAPES[shape](rng)
+    n, pairs = SHAPES[shape](rng)
     places = rng.permutation(n)
     problem, costs, constraints = KINDS[kind](rng, lambda size: scale(rng, size), places, pairs)
     sizes = (abs(value) for _, entries in costs for value in entries.flat if value)
-    return Case(problem, places, costs, constraints, min(sizes, default=math.inf), largest_part)
+    return Case(problem, places, costs, constraints, min(sizes, default=math.inf))

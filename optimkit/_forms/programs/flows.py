@@ -61,7 +61,7 @@ class Flows:
         busiest = max((np.abs(flow) + np.abs(flow.T)).sum(axis=1).max(initial=0), 1)
         largest = busiest * max(np.abs(distance).max(initial=0), 1) + np.abs(linear).max(initial=0)
         dtype = np.int32 if objective.exact and 16 * largest < 2**31 else np.float64
-        arrays = (np.ascontiguousarray(x, dtype) for x in (flows, distances, linear, *both))
+        arrays: Any = [np.ascontiguousarray(x, dtype) for x in (flows, distances, linear, *both)]
         return cls(*arrays, objective=objective)  # type: ignore[misc]
 
     def lift(self, locations: NDArray[np.int32]) -> Solution:

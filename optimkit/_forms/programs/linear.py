@@ -106,5 +106,6 @@ def _links(table: Table, width: int) -> tuple[Matrix, Floats]:
     sums = csr_array((np.ones(len(factors)), factors, starts), (count, width))
     capped = np.flatnonzero((in_rows | (table.costs[n:] < 0))[owners])
     floored = np.flatnonzero(in_rows | (table.costs[n:] > 0))
-    links = vstack([own[owners[capped]] - each[capped], sums[floored] - own[floored]], format="csr")
+    blocks: Any = [own[owners[capped]] - each[capped], sums[floored] - own[floored]]
+    links = vstack(blocks, format="csr")
     return links, np.concatenate([np.zeros(len(capped)), degrees[floored] - 1.0])

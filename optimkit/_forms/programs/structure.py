@@ -63,7 +63,7 @@ def _disjoint(
     table: Table, candidates: NDArray[np.int64]
 ) -> Task[tuple[NDArray[np.int64], NDArray[np.int32]]]:
     """Each candidate row that shares no bit with those before it."""
-    place, chosen, left = np.full(table.n, -1, np.int32), [], table.n
+    place, chosen, left = np.full(table.n, -1, np.int32), list[int](), table.n
     for count, row in enumerate(candidates.tolist()):
         members = table.members(row)
         if place[members[0]] < 0 and place[members].max() < 0:

@@ -132,7 +132,7 @@ class Table:
 def selected(rows: Rows, kept: NDArray[np.bool_]) -> Rows:
     lengths = lengths_of(rows.starts)
     entries = np.repeat(kept, lengths)
-    by_row = rows.lower, rows.upper, rows.tolerances, rows.weights, rows.indices
+    by_row: tuple[Any, ...] = rows.lower, rows.upper, rows.tolerances, rows.weights, rows.indices
     return Rows(
         starts_of(lengths[kept]),
         rows.columns[entries],

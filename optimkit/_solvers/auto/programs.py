@@ -59,13 +59,14 @@ class _ProgramStrategy(_ProgramSolver):
         search.stats["presolved"] = {"bits": table.n, "rows": len(table.rows)}
         if part:
             search.stats["solved_as"] = type(part.problem).__name__
-        if part and not _gains_from_rows(table, part.problem):
+        if handed_over := part and not _gains_from_rows(table, part.problem):
             yield from hand_over(search, part, strategy)
-            if search.incumbent.settled or not part.incumbent.proved:
-                return
         if table.n <= FEW_BITS:
             yield from _run(_StructuredTabu(), search, table.n)
             yield from _run(_EveryState(), search, FIRST_WORK // branch_work(table) + 1)
+        # A part that is proved while the whole is not had its weights too coarse.
+        if search.incumbent.settled or (part and handed_over and not part.incumbent.proved):
+            return
         scheduler = Scheduler(search, [], PACING, STEP_WORK * TICK)
         scheduler.members = members = yield from plan(table, scheduler, part and (strategy, part))
         steps = usual_work(search, table.size) / STEP_WORK

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from optimkit._core.problem import Problem
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
@@ -32,7 +33,7 @@ class _Dispatcher(Solver):
 class _AlsoStructured:
     """Lets a solver of Boolean problems hand programs and assignments to a solver of theirs."""
 
-    _problems: ClassVar = (BooleanProblem, Program, QAP)
+    _problems: ClassVar[tuple[type[Problem], ...]] = (BooleanProblem, Program, QAP)
 
     @abstractmethod
     def _structured(self) -> Solver: ...

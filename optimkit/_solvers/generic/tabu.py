@@ -40,10 +40,7 @@ class TabuSearch(_Dispatcher):
 
     References
     ----------
-    F. Glover, "Tabu search, part I", ORSA Journal on Computing 1 (1989).
-
-    E. Taillard, "Robust taboo search for the quadratic assignment problem", Parallel Computing 17
-    (1991).
+    F. Glover, "Tabu search: a tutorial", Interfaces 20(4), 74-94 (1990).
 
     Examples
     --------

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from optimkit._core.problem import Problem
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
@@ -20,7 +21,7 @@ from optimkit._solvers.programs.presolve import presolved
 class _ProgramSolver(Solver):
     """A solver of the presolved table."""
 
-    _problems: ClassVar = (Program,)
+    _problems: ClassVar[tuple[type[Problem], ...]] = (Program,)
 
     def _prepare(self, problem: Program) -> Task[Table]:
         return presolved(problem)

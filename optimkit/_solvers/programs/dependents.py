@@ -26,14 +26,8 @@ def _short_rows(table: Table, pattern: list[int], limit: int) -> tuple[Any, NDAr
     rows, found = table.rows, []
     short = np.flatnonzero(table.hard & table.plain & (table.lengths == len(pattern)))
     entries = rows.starts[short, None] + np.arange(len(pattern))
-    for sign, bound, other in (
-        (1, rows.upper, rows.lower - table.least),
-        (
-            -1,
-            rows.lower,
-            rows.upper - table.most,
-        ),
-    ):
+    sides = (1, rows.upper, rows.lower - table.least), (-1, rows.lower, rows.upper - table.most)
+    for sign, bound, other in sides:
         ordered = np.take_along_axis(entries, np.argsort(sign * rows.coefficients[entries]), 1)
         fits = (sign * rows.coefficients[ordered] == pattern).all(axis=1)
         fits &= (sign * bound[short] == limit) & (other[short] == 0)
@@ -67,7 +61,7 @@ def _definitions(table: Table) -> tuple[NDArray[Any], NDArray[Any]]:
     at = np.flatnonzero((zs[:-1] == zs[1:]) & (uses[zs[1:]] == 2) & (costs[zs[1:]] < 0))
     equal = table.hard & table.plain & (table.lengths == 2) & (rows.lower == 0) & (rows.upper == 0)
     copies = np.flatnonzero(equal & (table.least == -table.most))
-    ends = rows.columns[rows.starts[copies, None] + [1, 0]]
+    ends = rows.columns[rows.starts[copies, None] + np.array([1, 0])]
     definitions = [
         np.column_stack([z, x, y])[whole],
         np.column_stack([zs[at], xs[at], xs[at + 1]]),

@@ -106,13 +106,15 @@ def as_clauses(table: Table) -> Reduction[Any] | None:
         return None
     charged = np.flatnonzero(costs[:n])
     lengths, literals = sides.clauses(soft)
-    lengths = [np.ones(len(charged), np.int64), lengths_of(table.products.starts), lengths]
-    literals = [
+    all_lengths = [np.ones(len(charged), np.int64), lengths_of(table.products.starts), lengths]
+    all_literals: list[Any] = [
         (charged + 1) * np.where(costs[charged] < 0, 1, -1),
         -1 - table.products.variables,
         literals,
     ]
-    clauses = Clauses.from_arrays(starts_of(np.concatenate(lengths)), np.concatenate(literals))
+    clauses = Clauses.from_arrays(
+        starts_of(np.concatenate(all_lengths)), np.concatenate(all_literals)
+    )
     weights = np.concatenate([np.abs(costs[charged]), costs[n:], prices * sides.needs[soft]])
     inner = ObjectiveMap(1, False, exact_sum(costs[:n], costs[:n] < 0))
     if weights.dtype.kind == "f":

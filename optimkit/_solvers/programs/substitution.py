@@ -72,14 +72,16 @@ def substituted(table: Table, factors: NDArray[np.int32]) -> Task[Table]:
     )
     # Costs that meet on one column are added up in floats.
     merged = int(np.count_nonzero(table.costs[alive & ~is_one])) - len(values)
-    error = 0
+    error = Fraction(0)
     if merged and costs.dtype.kind == "f":
         error = EPSILON * min(merged, table.n) * Fraction(np.abs(table.costs).sum())
-    constant = ObjectiveMap(1, table.objective.integral, exact_sum(table.costs, is_one), 1, error)
+    constant = ObjectiveMap(
+        1, table.objective.integral, exact_sum(table.costs, is_one), 1, error or 0
+    )
     lift, project = table.lift, table.project
 
     def lifted(bits: Bits) -> Any:
-        return lift(np.append(bits, np.uint8([0, 1]))[factors].all(axis=1).view(np.uint8))
+        return lift(np.append(bits, [False, True])[factors].min(axis=1))
 
     return Table(
         len(kept),

@@ -86,7 +86,7 @@ def _search_core(
         if not core.contradictory:
             search.offer(core.lift(np.zeros(0, np.uint8)))
         prove(core.objective.bound(math.inf if core.contradictory else 0), True)
-        return rise > room or free.all()
+        return rise > room or bool(free.all())
     inner = linear if free.all() else (yield from Linear.of(core))
     program = _integer_program(inner)
     program.heuristics = heuristics or search.best is None

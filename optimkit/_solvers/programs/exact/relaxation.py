@@ -85,8 +85,8 @@ def _relax(table: Table) -> Task[LinearRelaxation]:
 
 
 def core_of(table: Table, search: Search, factor: float, least: int) -> Task[Table | None]:
-    """The table on the bits of least reduced cost: `factor` times as many as a basis has, or `least`.
-    None if that would leave most of them."""
+    """The table on the bits of least reduced cost: `factor` times as many as a basis has, or
+    `least`. None if that would leave most of them."""
     relaxation = yield from relaxation_of(table, search)
     if relaxation is None:
         return None

@@ -83,7 +83,8 @@ cdef class Metropolis(Kernel):
         cdef int64_t count, length = (<Chain>self.chains[0]).sweep_length
         while self.may_continue():
             count = min(<int64_t>BATCH, length - self.trials)
-            (<Chain>self.chains[self.turn]).sample(count, self.temperatures[self.turn // self.copies])
+            (<Chain>self.chains[self.turn]).sample(
+                count, self.temperatures[self.turn // self.copies])
             self.work_left -= (<Chain>self.chains[self.turn]).work + 50
             (<Chain>self.chains[self.turn]).work = 0
             self.trials += count

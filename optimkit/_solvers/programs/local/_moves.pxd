@@ -61,7 +61,8 @@ cdef class State(Chain):
             total = self.field[bit]
             if self.p.has_pairs:
                 for j in range(i):
-                    total += (1 - 2 * self.bits[move.bits[j]]) * pair_cost(&self.p, move.bits[j], bit)
+                    total += ((1 - 2 * self.bits[move.bits[j]])
+                              * pair_cost(&self.p, move.bits[j], bit))
             change += (1 - 2 * self.bits[bit]) * total
         return change
 

@@ -14,8 +14,6 @@ from optimkit._forms.programs._layout cimport Layout, Program, soft_cost, violat
 
 from ._chain cimport Best
 
-import numpy as np
-
 cdef extern from "optimkit/_solvers/programs/local/_vectors.h" nogil:
     void add_signed_row(int64_t* totals, const int64_t* row, int64_t count, bint adding)
     double penalty_after(const double* below, const double* above, const double* weights,
@@ -118,11 +116,6 @@ cdef class State(Chain):
         self.note_best()
         self.note_nearest()
         self.save_best()
-
-    def current(self):
-        """The bits, and the hard rows that they violate."""
-        return (np.array(self.bits, np.uint8)[:self.p.n],
-                sorted(self.violated.items[i] for i in range(self.violated.size)))
 
     cdef void fill_group(self, int32_t group, const uint8_t* wanted) noexcept nogil:
         cdef Move move
@@ -318,7 +311,8 @@ cdef class State(Chain):
         """The move takes a group from its first bit to its second. Send a group that has the new
         resource to the old one or, if it has no bit there, anywhere else."""
         cdef const Program* p = &self.p
-        cdef int32_t old = p.resource_of[move.bits[0]], new = p.resource_of[move.bits[1]], target = -1
+        cdef int32_t old = p.resource_of[move.bits[0]], new = p.resource_of[move.bits[1]]
+        cdef int32_t target = -1
         cdef int32_t holder = pick(&self.resources, new, True, &self.random)
         if holder < 0:
             return False

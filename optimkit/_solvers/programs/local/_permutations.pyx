@@ -7,7 +7,7 @@ from libcpp.vector cimport vector
 
 from optimkit._core._kernel cimport Kernel
 from optimkit._core._random cimport random_below
-from optimkit._core._types cimport int32_t, int64_t, uint8_t, uint64_t
+from optimkit._core._types cimport int32_t, int64_t, uint64_t
 
 from ._chain cimport Best, Chain, draw_threshold
 
@@ -69,11 +69,9 @@ cdef class Placement(Chain):
                 if (j + 1) % (4_000_000 // (self.n * self.n) + 1) == 0:
                     yield
         own = np.arange(self.n), locations
-        self.cost = (self.arrays[0][own].sum(dtype=float) + self.form.linear[own].sum(dtype=float)) / 2
+        self.cost = (self.arrays[0][own].sum(dtype=float)
+                     + self.form.linear[own].sum(dtype=float)) / 2
         self.note_best()
-
-    def current(self):
-        return np.array(self.locations), self.cost
 
     cdef void note_best(self) noexcept nogil:
         if llrint(self.cost) < self.best.cost:

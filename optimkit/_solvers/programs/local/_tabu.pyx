@@ -96,7 +96,8 @@ cdef class ScoredState(State):
         for i in range(p.row_start[row], p.row_start[row + 1]):
             step = -p.row_values[i] if bits[p.row_columns[i]] else p.row_values[i]
             scores[p.row_columns[i]] += weight * (
-                violation(after + step, lower, upper) - violation(before + step, lower, upper) - own)
+                violation(after + step, lower, upper) - violation(before + step, lower, upper)
+                - own)
         self.work += 4 * (p.row_start[row + 1] - p.row_start[row])
 
     cdef inline double score(self, int32_t bit) noexcept nogil:
@@ -255,7 +256,8 @@ cdef class Tabu(Kernel):
 
     cdef int32_t likeliest(self, int32_t group, bint one) noexcept nogil:
         """The bit of a group, with this value and not tabu, whose flip alone costs least."""
-        cdef int32_t first = self.state.groups.start[group], end = self.state.groups.start[group + 1]
+        cdef int32_t first = self.state.groups.start[group]
+        cdef int32_t end = self.state.groups.start[group + 1]
         cdef int32_t place, bit, best, ties = 0
         cdef double value, least = INFINITY
         if one:
@@ -277,7 +279,8 @@ cdef class Tabu(Kernel):
         """Weigh the swap of a group's bit with each of the other value."""
         cdef const Program* p = &self.state.p
         cdef int32_t group = p.group_of[bit], place, resource
-        cdef int32_t first = self.state.groups.start[group], end = self.state.groups.start[group + 1]
+        cdef int32_t first = self.state.groups.start[group]
+        cdef int32_t end = self.state.groups.start[group + 1]
         cdef bint one = self.state.bits[bit]
         cdef bint separable = p.n_columns == p.n and not self.entangled[group]
         cdef Move move

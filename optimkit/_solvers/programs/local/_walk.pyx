@@ -10,8 +10,6 @@ from optimkit._forms.programs._layout cimport Layout, Program
 from ._chain cimport Best, Chain, draw_threshold
 from ._moves cimport Move, State
 
-import numpy as np
-
 cdef double LEAST_WEIGHT = 1e-6, MOST_WEIGHT = 1e9  # as multiples of a row's first one
 
 
@@ -33,9 +31,6 @@ cdef class Walk(State):
         self.first_weights = self.weights
         self.seen.resize(self.p.n_columns + self.p.n_rows + self.p.n_groups)
         self.cluster.reserve(self.p.n)
-
-    def row_weights(self):
-        return np.array(self.weights)[:self.p.n_rows]
 
     cdef void sample(self, int64_t count, double temperature) noexcept nogil:
         cdef Move move

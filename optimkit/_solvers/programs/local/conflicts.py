@@ -46,10 +46,10 @@ class Conflicts:
             return None
         yield
         rest = table.with_rows(others)
-        if (pairs := pairs_within(rest.lengths, rest.rows.columns)) is None:
+        if (within := pairs_within(rest.lengths, rest.rows.columns)) is None:
             return None
         bits = np.argsort(structure.group_of, kind="stable")
-        group_of, pairs = structure.group_of[bits], np.argsort(bits)[pairs].reshape(-1, 2)
+        group_of, pairs = structure.group_of[bits], np.argsort(bits)[within].reshape(-1, 2)
         pairs = pairs[group_of[pairs[:, 0]] != group_of[pairs[:, 1]]]
         yield
         keys = np.sort(np.concatenate([pairs @ [table.n, 1], pairs @ [1, table.n]]))

@@ -51,7 +51,7 @@ def anneal(space: Space, settings: Settings) -> Task[None]:
     try:
         cold, hot = yield from _range(space, settings, kernel, chain)
         stats |= {"t_min": cold * _unit(space), "t_max": hot * _unit(space)}
-        length, budget = settings.sweeps or FIRST_LENGTH, math.inf
+        length, budget = float(settings.sweeps or FIRST_LENGTH), math.inf
         while search.steps < end:
             count = int(max(min(length, end - search.steps, budget), 1))
             kernel.set_temperatures(rounded(np.array([hot])))

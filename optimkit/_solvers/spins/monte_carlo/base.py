@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from optimkit._core.checks import check_count, check_flag, check_positive
+from optimkit._core.problem import Problem
 from optimkit._core.search import Search
 from optimkit._core.slices import NO_STEP_LIMIT, Task
 from optimkit._core.solver import Solver
@@ -24,7 +25,7 @@ class _MonteCarlo(Solver):
     recombine: bool = True
     hard_weight: float | None = None
 
-    _problems: ClassVar = (BooleanProblem,)
+    _problems: ClassVar[tuple[type[Problem], ...]] = (BooleanProblem,)
 
     def __post_init__(self) -> None:
         for name in "t_min", "t_max", "hard_weight":

@@ -1,0 +1,33 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit._core._kernel import Kernel
+
+class Best:
+    cost: int
+    goal: int
+    def __init__(self, size: int) -> None: ...
+    @property
+    def fewest(self) -> int: ...
+    @property
+    def found(self) -> bool: ...
+    def state(self, dtype: type) -> NDArray[Any]: ...
+
+class Chain:
+    uphill_tried: int
+    uphill_taken: int
+    @property
+    def sweep_length(self) -> int: ...
+
+class Metropolis(Kernel):
+    cooling: float
+    cluster_rungs: int
+    def __init__(self, chains: list[Chain], copies: int, seed: int) -> None: ...
+    @property
+    def cluster_moves(self) -> int: ...
+    @property
+    def cluster_flips(self) -> int: ...
+    def set_temperatures(self, temperatures: NDArray[np.float64]) -> None: ...
+    def exchanges(self) -> NDArray[np.int64]: ...

@@ -1,0 +1,19 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit._core._kernel import Kernel
+from optimkit._core.slices import Task
+from optimkit._forms.programs.flows import Flows
+from optimkit._solvers.programs.local._chain import Best, Chain
+
+class Placement(Chain):
+    def __init__(self, form: Flows, best: Best, seed: int) -> None: ...
+    def load(self, locations: NDArray[np.int32]) -> Task[None]: ...
+
+class SwapTabu(Kernel):
+    tenure: int
+    def __init__(self, form: Flows, best: Best, seed: int) -> None: ...
+    @property
+    def least(self) -> float: ...
+    def restart(self, locations: NDArray[np.int32]) -> Task[None]: ...
+    def best_of_try(self) -> NDArray[np.int32]: ...
