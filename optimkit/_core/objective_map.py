@@ -44,6 +44,8 @@ class ObjectiveMap:
     relaxed: bool = False
     #: Whether the values are those of only some solutions, so that no bound carries over.
     partial: bool = False
+    #: If there are solutions that no value stands for: a bound on their objectives.
+    beyond: Exact | None = None
 
     @property
     def exact(self) -> bool:
@@ -66,7 +68,8 @@ class ObjectiveMap:
             * (inner.error * growth + self.relative_error * max(inner.offset, -inner.offset)),
             self.relative_error + inner.relative_error * growth,
             self.relaxed or inner.relaxed,
-            self.partial or inner.partial,
+            self.partial or inner.partial or inner.beyond is not None,
+            self.beyond,
         )
 
     def estimate(self, value: Objective, error: float = 0) -> tuple[Objective, float]:
@@ -86,8 +89,14 @@ class ObjectiveMap:
         if self.partial:
             return -self.sign * math.inf
         if abs(value) == math.inf:
-            return value if self.unit > 0 else -value
-        centre, radius = self._interval(value, error)
+            bound = value if self.unit > 0 else -value
+        else:
+            bound = self._rounded(*self._interval(value, error))
+        if self.beyond is None:
+            return bound
+        return self.sign * min(self.sign * bound, self.sign * self._rounded(self.beyond, 0))
+
+    def _rounded(self, centre: Exact, radius: Exact) -> Objective:
         if self.integral:
             return self.sign * math.ceil(self.sign * centre - radius)
         return nearest(Fraction(centre - self.sign * radius))

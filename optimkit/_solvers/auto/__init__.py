@@ -11,6 +11,7 @@ from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
 from optimkit._solvers.auto.clauses import _ClauseStrategy
 from optimkit._solvers.auto.covers import _CoverStrategy
+from optimkit._solvers.auto.penalties import _PenaltyStrategy
 from optimkit._solvers.auto.programs import _AssignmentStrategy, _ProgramStrategy
 from optimkit._solvers.auto.spins import _SpinStrategy
 from optimkit._solvers.auto.tours import _TourStrategy
@@ -20,6 +21,7 @@ from optimkit._solvers.generic.dispatch import _Dispatcher
 STRATEGIES: tuple[Solver, ...] = (
     _ClauseStrategy(),
     _CoverStrategy(),
+    _PenaltyStrategy(),
     _SpinStrategy(),
     _TourStrategy(),
     _ProgramStrategy(),

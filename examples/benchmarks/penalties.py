@@ -1,0 +1,120 @@
+"""QUBOs that hold constraints as penalties, on one thread, beside dwave-samplers and OpenJij."""
+
+from collections.abc import Callable, Iterator
+from time import perf_counter
+
+import dimod
+import numpy as np
+from harness import instances, main, table
+from models import BUILDERS, as_model
+
+import optimkit as ok
+
+SECONDS = 5
+PEERS = ["dwave-samplers", "OpenJij"]
+
+
+def shuffled(qubo: ok.QUBO) -> tuple[ok.QUBO, np.ndarray]:
+    """The QUBO with its variables in a random order, and the new number of each."""
+    places = np.random.default_rng(0).permutation(qubo.n)
+    u, v = places[qubo.pairs].T
+    return ok.QUBO._from_indices(qubo.n, u, v, qubo.coefficients, offset=qubo.offset), places
+
+
+def sufficient_penalty(model: ok.Model) -> float:
+    """More than any one variable can change the objective by."""
+    objective = ok.interop.to_dimod(model).objective
+    linear, (u, v, pairs), _ = dimod.BQM(
+        objective.linear, objective.quadratic, 0, "BINARY"
+    ).to_numpy_vectors()
+    ends = (np.bincount(bits, np.abs(pairs), len(linear)) for bits in (u, v))
+    return float(np.ceil((np.abs(linear) + sum(ends)).max()) + 1)
+
+
+def by_dimod(model: ok.Model, penalty: float) -> tuple[ok.QUBO, Callable[[np.ndarray], list]]:
+    """The shuffled QUBO, and the way from its solutions to the model's."""
+    cqm = ok.interop.to_dimod(model)
+    qubo = ok.interop.from_dimod(dimod.cqm_to_bqm(cqm, penalty)[0])
+    mixed, places = shuffled(qubo)
+    number = {label: place for label, place in zip(qubo.labels, places, strict=True)}
+    own = [number[label] for label in model.problem().labels]
+    return mixed, lambda solution: solution[own]
+
+
+def annealed(qubo: ok.QUBO, seconds: float) -> Iterator[np.ndarray]:
+    """Each peer's solution from one anneal, which a short trial sizes to the time."""
+    import openjij
+    from dwave.samplers import SimulatedAnnealingSampler
+
+    bqm = ok.interop.to_dimod(qubo)
+    for sampler in SimulatedAnnealingSampler(), openjij.SASampler():
+        times = []
+        for sweeps in 10, 210:
+            started = perf_counter()
+            sampler.sample(bqm, num_sweeps=sweeps, num_reads=1, seed=1)
+            times.append(perf_counter() - started)
+        sweeps = int(np.clip(200 * seconds / max(times[1] - times[0], 1e-3), 10, 10**6))
+        sample = sampler.sample(bqm, num_sweeps=sweeps, num_reads=1, seed=1).first.sample
+        yield np.array([sample[label] for label in qubo.labels])
+
+
+def constrained(quick: bool) -> None:
+    def rows() -> Iterator[list[object]]:
+        seconds = 1 if quick else SECONDS
+        for family in "qaplib", "quadratic-knapsack", "diversity", "mknap":
+            for instance in instances(f"hard/{family}/")[: 1 if quick else None]:
+                if instance.name != "tai100a":
+                    yield [instance.name, *gaps(BUILDERS[family](instance.path), seconds)]
+
+    def gaps(stated: ok.Model | ok.QAP, seconds: float) -> Iterator[str]:
+        best = ok.solve(stated, time_limit=seconds, rng=0).objective
+        model = as_model(stated) if isinstance(stated, ok.QAP) else stated
+        problem, penalty = model.problem(), sufficient_penalty(model)
+
+        def gap(solution: list) -> str:
+            loss = (problem.evaluate(solution) / best - 1) * (1 if problem.sense == "min" else -1)
+            return f"{100 * loss + 0:.2f} %" if problem.is_feasible(solution) else "infeasible"
+
+        for factor in 1000, 1:
+            qubo, decode = by_dimod(model, factor * penalty)
+            yield gap(decode(ok.solve(qubo, time_limit=seconds, rng=0).solution))
+        yield from (gap(decode(solution)) for solution in annealed(qubo, seconds))
+
+    header = ["File", "optimkit, penalty x 1000", "optimkit", *PEERS]
+    table("Penalty QUBOs, 5 s: the loss against ok.solve on the constrained form", header, rows())
+
+
+def qoblib(quick: bool) -> None:
+    def rows() -> Iterator[list[object]]:
+        seconds = 1 if quick else SECONDS
+        for family in "independent-qubo", "labs", "marketsplit":
+            for instance in instances(f"hard/qoblib-{family}/")[: 1 if quick else None]:
+                qubo = shuffled(instance.read())[0]
+                found = [ok.solve(qubo, time_limit=seconds, rng=0).solution]
+                found += annealed(qubo, seconds)
+                best, graph = instance.value + qubo.offset, ""
+                if family == "independent-qubo":
+                    edges = ok.Graph(qubo.pairs[qubo.coefficients > 0], n=qubo.n)
+                    graph = -ok.solve(ok.IndependentSet(edges), time_limit=seconds, rng=0).objective
+                yield [instance.name, best, *(round(qubo.evaluate(x)) for x in found), graph]
+
+    header = ["File", "Best known", "optimkit", *PEERS, "As an IndependentSet"]
+    table("QOBLIB's QUBOs, 5 s", header, rows())
+
+
+def tours(quick: bool) -> None:
+    def rows() -> Iterator[list[object]]:
+        for n in (12,) if quick else (12, 30):
+            points = np.random.default_rng(n).integers(1000, size=(n, 2))
+            lengths = np.rint(np.linalg.norm(points[:, None] - points, axis=2)).astype(int)
+            model = as_model(ok.QAP(np.roll(np.eye(n, dtype=int), 1, axis=1), lengths))
+            qubo = by_dimod(model, 2 * int(lengths.max()))[0]
+            found = [ok.solve(qubo, time_limit=SECONDS, rng=0).solution, *annealed(qubo, SECONDS)]
+            yield [n, ok.solve(ok.TSP(lengths)).objective, *(round(qubo.evaluate(x)) for x in found)]
+
+    header = ["Cities", "Optimum", "optimkit", *PEERS]
+    table("Random cities in the one-hot QUBO, 5 s", header, rows())
+
+
+if __name__ == "__main__":
+    main({f.__name__: f for f in (constrained, qoblib, tours)}, "dimod", "dwave-samplers", "openjij")
