@@ -1,0 +1,12 @@
+import numpy as np
+from numpy.typing import NDArray
+
+_Bytes = NDArray[np.uint8]
+_Integers = NDArray[np.int64]
+
+EMPTY: int
+LOCAL: int
+
+def split(
+    text: bytes, delimiter: int
+) -> tuple[_Bytes, _Integers, _Bytes, _Integers, _Bytes, _Integers, _Integers]: ...
