@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from optimkit._core.errors import FormatError
+from optimkit._core.violations import Violation, Violations
 
 
 class Repr(str):
@@ -122,6 +123,8 @@ def value_to_json(value: Any) -> Any:
             return {"array": items, "dtype": value.dtype.name, "shape": list(value.shape)}
         case tuple():
             return list(map(value_to_json, value))
+        case Violations():
+            return {"violations": list(map(value_to_json, value))}
         case list():
             return {"list": list(map(value_to_json, value))}
         case dict():
@@ -143,6 +146,8 @@ def value_from_json(value: Any) -> Any:
             return tuple(map(value_from_json, value))
         case {"list": list(items)}:
             return list(map(value_from_json, items))
+        case {"violations": list(items)}:
+            return Violations(Violation(*value_from_json(item)) for item in items)
         case {"dict": list(pairs)}:
             return {value_from_json(key): value_from_json(item) for key, item in pairs}
         case {"repr": str(text)}:

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable
 from itertools import groupby
 
+from optimkit._core.violations import subscripted
 from optimkit._problems.modelling.arrays import Array
-from optimkit._problems.programs.names import Family, subscripted
+from optimkit._problems.programs.names import Family
 
 #: The most terms of a polynomial, and the most lines of a list, that are written out.
 _TERMS, LINES = 8, 10

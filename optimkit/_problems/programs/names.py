@@ -33,17 +33,12 @@ class Family(NamedTuple):
         return tuple(reversed(subscript))
 
 
-def subscripted(name: Hashable, subscript: tuple[Hashable, ...]) -> str:
-    """A member as it is written: ``x[0, 'a']``."""
-    return f"{name}[{', '.join(map(repr, subscript))}]" if subscript else str(name)
-
-
 class Names(Sequence[Hashable]):
     """The members of some families in order: ``(name, *subscript)``, or a scalar's bare name."""
 
     def __init__(self, families: Sequence[Family]) -> None:
         self.families = tuple(families)
-        self.starts = [0, *accumulate(family.size for family in families)]
+        self.starts = [0, *accumulate(family.size if family.axes else 1 for family in families)]
 
     def locate(self, index: int) -> tuple[Hashable, tuple[Hashable, ...]]:
         """The name and the subscript of a member."""

@@ -10,6 +10,7 @@ from optimkit._core.checks import check_choice
 from optimkit._core.problem import Objective, Problem, Solution
 from optimkit._core.result import Result
 from optimkit._core.slices import Task, finish
+from optimkit._core.violations import Violations
 from optimkit._problems.conversion import Expansion, _extended, checked_penalty, expand
 from optimkit._problems.labels import Labels, as_mapping, in_label_order
 from optimkit._problems.numbers import as_array, as_numbers, least_magnitude
@@ -21,7 +22,7 @@ from optimkit._problems.programs.formulation import Domains, Formulation, formul
 from optimkit._problems.programs.names import Names
 from optimkit._problems.programs.penalties import Penalties
 from optimkit._problems.programs.polynomials import Polynomials
-from optimkit._problems.programs.violations import Violations, find_violations
+from optimkit._problems.programs.violations import find_violations
 from optimkit._problems.quadratic import QUBO, Ising
 from optimkit._problems.rows import lengths_of
 

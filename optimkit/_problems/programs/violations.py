@@ -1,45 +1,13 @@
 """Which constraints a solution breaks."""
 
-from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._core.problem import Objective
+from optimkit._core.violations import Violation, Violations
 from optimkit._problems.programs.exact import SAFE_LIMIT
 from optimkit._problems.programs.formulation import Formulation
-from optimkit._problems.programs.names import subscripted
-
-_SHOWN = 20
-
-
-class Violation(NamedTuple):
-    """A constraint that does not hold."""
-
-    #: The name of the constraint, or of its array.
-    name: Hashable
-    #: Its index or label along each axis of that array.
-    subscript: tuple[Hashable, ...]
-    #: How far it is from holding.
-    amount: Objective
-    #: What each unit costs, or None if the constraint is hard.
-    weight: Objective | None
-
-    def __repr__(self) -> str:
-        amount = f"{self.amount:.6g}" if isinstance(self.amount, float) else self.amount
-        soft = "" if self.weight is None else f" (soft, weight {self.weight})"
-        return f"{subscripted(self.name, self.subscript)} is off by {amount}{soft}"
-
-
-class Violations(list[Violation]):
-    """A list that prints a line for each violation."""
-
-    def __repr__(self) -> str:
-        lines = list(map(repr, self[:_SHOWN]))
-        if len(self) > _SHOWN:
-            lines.append(f"... and {len(self) - _SHOWN} more")
-        return "[" + ",\n ".join(lines) + "]"
 
 
 def find_violations(source: Formulation, columns: NDArray[Any]) -> Violations:
