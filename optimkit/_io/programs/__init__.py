@@ -1,0 +1,1 @@
+"""Files of problems with constraints: OPB, WBO, LP, MPS, QAPLIB, and their part of our JSON."""
