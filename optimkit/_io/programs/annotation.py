@@ -6,6 +6,7 @@ Other programs skip the note, and solve a problem with the same feasible set and
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,10 @@ from optimkit._io.source import Source
 from optimkit._problems.labels import as_labels
 from optimkit._problems.programs.binary_program import BinaryProgram
 from optimkit._problems.programs.blocks import BINARY, INTEGER
-from optimkit._problems.programs.names import Family, Names, VariableLabels
+from optimkit._problems.programs.names import Names, VariableLabels
 
-
-def lone_names(names: Sequence[Hashable]) -> Names:
-    return Names(list(map(Family, names)))
+#: The fields of a note that say something even if they are empty.
+_MAY_BE_EMPTY = ("labels", "variables", "constraints")
 
 
 def label_fields(labels: Sequence[Hashable]) -> dict[str, Any]:
@@ -42,7 +42,7 @@ def noted_labels(source: Source) -> Sequence[Hashable] | None:
 
 
 def program_note(
-    listing: Listing, variables: list[str], rows: Names, split: list[int], **fields: Any
+    listing: Listing, variables: list[str], rows: Names | list[str], split: list[int], **fields: Any
 ) -> dict[str, Any]:
     """`fields`, and what differs from a file whose `variables` and `rows` have these names."""
     stated, note = listing.formulation, {"split": split} | fields
@@ -53,12 +53,10 @@ def program_note(
         note["kind"] = listing.kind.__name__
     if listing.labels != tuple(variables) or isinstance(listing.labels, Names):
         note |= label_fields(listing.labels)
-    if stated.names != rows:
+    families = stated.names.families
+    if families != (rows.families if isinstance(rows, Names) else tuple(zip(rows, repeat(())))):
         note["constraints"] = names_to_json(stated.names)
     return {name: value for name, value in note.items() if value or name in _MAY_BE_EMPTY}
-
-
-_MAY_BE_EMPTY = ("labels", "variables", "constraints")
 
 
 def row_names(names: Sequence[Hashable], split: list[int], format: str) -> list[str]:

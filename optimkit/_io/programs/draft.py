@@ -14,10 +14,10 @@ from optimkit._io.source import Source
 from optimkit._problems.programs.binary_program import BinaryProgram
 from optimkit._problems.programs.blocks import BINARY, INTEGER
 from optimkit._problems.programs.constraints import NO_LIMIT, Stated
-from optimkit._problems.programs.exact import FLOAT_LIMIT
+from optimkit._problems.programs.exact import FLOAT_LIMIT, to_floats
 from optimkit._problems.programs.formulation import LARGEST_BOUND, Domains
 from optimkit._problems.programs.model_program import ModelProgram
-from optimkit._problems.programs.names import Names
+from optimkit._problems.programs.names import Family, Names
 from optimkit._problems.programs.polynomials import Polynomials
 from optimkit._problems.programs.program import Program
 from optimkit._problems.quadratic import QUBO
@@ -73,12 +73,17 @@ class Draft:
     labels: Sequence[Hashable]
     domains: Domains
     terms: Terms
-    names: Names
+    #: The names of the rows: in arrays, or one by one.
+    names: Names | list[str]
     #: Python's numbers, perhaps infinite.
     lower: Amounts
     upper: Amounts
     #: What each unit of a row's violation costs, or 0 if it is hard; None if all are.
     weights: Amounts | None = None
+
+
+def as_names(names: Names | list[str]) -> Names:
+    return names if isinstance(names, Names) else Names(list(map(Family, names)))
 
 
 def no_limits(count: int) -> tuple[Amounts, Amounts]:
@@ -98,7 +103,7 @@ def domains_of(
         (np.maximum(-low, high) > LARGEST_BOUND, "has a bound over 2**60 in size"),
         (np.ceil(low) > np.floor(high), "has no whole number between its bounds"),
     ):
-        if count := np.count_nonzero(is_wrong):
+        if count := int(is_wrong.sum()):
             others = f" (one of {count:,} such)" * (count > 1)
             raise source.error(f"the variable {quoted(names[is_wrong.argmax()])}{others} {cause}")
     lowest = np.array(list(map(math.ceil, lower)), np.int64)
@@ -107,10 +112,10 @@ def domains_of(
     return Domains(kinds.astype(np.uint8), lowest, highest)
 
 
-def problem_of(source: Source, draft: Draft, kind: Any, *, keep_floats: bool = False) -> Any:
+def problem_of(source: Source, draft: Draft, kind: Any, *, in_floats: bool = False) -> Any:
     """The problem of the class `kind`, or of the narrowest class of programs if that is None.
 
-    An objective whose numbers are all whole becomes one of integers, unless told to `keep_floats`.
+    An objective whose numbers are all whole becomes one of integers, unless it is `in_floats`.
     """
     domains, terms = draft.domains, draft.terms
     if kind in (BinaryProgram, QUBO) and not domains.are_binary:
@@ -120,15 +125,17 @@ def problem_of(source: Source, draft: Draft, kind: Any, *, keep_floats: bool = F
             f"{domains.highest[at]}, which a {kind.__name__} cannot hold: leave out kind="
         )
     goal = terms.pick(terms.rows == OBJECTIVE)
+    if in_floats:
+        goal = goal._replace(values=to_floats(typed(goal.values)))
     objective = goal.polynomials(1, np.zeros(len(goal.rows), np.int64), domains.kinds)
     is_model = kind is ModelProgram or not domains.are_binary
     program = (ModelProgram if is_model else BinaryProgram)._from_polynomials(
         draft.sense,
         draft.labels,  # type: ignore[arg-type]
         domains,
-        objective if keep_floats else _whole_if_possible(objective),
+        objective if in_floats else _whole_if_possible(objective),
         _batches(draft),
-        draft.names,
+        as_names(draft.names),
     )
     return _as_qubo(source, program) if kind is QUBO else program
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import neg
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,8 +21,8 @@ from optimkit._problems.quadratic import QUBO
 class Row(NamedTuple):
     """``lower <= sum of values times columns <= upper``, at a `weight` that is 0 if it is hard."""
 
-    columns: list[int]
-    values: list[Any]
+    columns: Sequence[int]
+    values: Sequence[Any]
     lower: Any = -math.inf
     upper: Any = math.inf
     weight: Any = 0
@@ -31,7 +32,7 @@ class Row(NamedTuple):
         return self.lower != self.upper and self.lower > -math.inf and self.upper < math.inf
 
     def negated(self) -> "Row":
-        values = [-value for value in self.values]
+        values = tuple(map(neg, self.values))
         return Row(self.columns, values, -self.upper, -self.lower, self.weight)
 
 
@@ -48,7 +49,10 @@ class Listing:
 
     @classmethod
     def of(cls, problem: Any) -> "Listing":
-        stated = (BinaryProgram(problem) if type(problem) is QUBO else problem)._formulation
+        try:
+            stated = (BinaryProgram(problem) if type(problem) is QUBO else problem)._formulation
+        except ValueError as error:
+            raise DoesNotFit(f"this QUBO as a program ({error})") from None
         products = [row for table in stated.products.by_degree() for row in table.tolist()]
         used = np.flatnonzero(stated.costs)
         objective = Row(used.tolist(), stated.costs[used].tolist())
@@ -100,7 +104,8 @@ def _rows(stated: Formulation, rows: Rows) -> Iterator[Row]:
         given = stated.unrounded
         was_rounded = (given != np.floor(given)) | (np.abs(limits) >= SAFE_LIMIT)
         limits[was_rounded] = given[was_rounded]
-    columns, values = rows.columns.tolist(), rows.coefficients.tolist()
+    # Unlike lists, tuples of numbers cost the garbage collector nothing.
+    columns, values = tuple(rows.columns.tolist()), tuple(rows.coefficients.tolist())
     spans = pairwise(rows.starts.tolist())
     for (a, b), lower, upper, weight in zip(spans, *limits, rows.weights.tolist(), strict=True):
         yield Row(columns[a:b], values[a:b], lower, upper, weight)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from optimkit._core.errors import quoted
 from optimkit._io._scan import HUGE, WORD
 from optimkit._io.programs._lexer import AT_MARGIN, COMMENT, LATER, PREFIX, SYMBOL
 from optimkit._io.programs.amounts import Amounts, divided
-from optimkit._io.programs.annotation import lone_names, restored
+from optimkit._io.programs.annotation import restored
 from optimkit._io.programs.draft import OBJECTIVE, Draft, Terms, domains_of, no_limits, problem_of
 from optimkit._io.programs.lexemes import Lexemes, Positions, character_roles
 from optimkit._io.source import Source
@@ -83,14 +83,17 @@ def read_lp(source: Source, kind: Any) -> Any:
 
     given = iter(tokens.words(rows.names[rows.names >= 0]))
     names = [next(given) if at >= 0 else f"c{k}" for k, at in enumerate(rows.names.tolist(), 1)]
-    terms, goal = terms._replace(variables=used), "min" if sense == "min" else "max"
-    draft = Draft(goal, labels, domains, terms, lone_names(names), rows.lower, rows.upper)  # type: ignore[arg-type]
+    goal: Literal["min", "max"] = "min" if sense == "min" else "max"
+    terms = terms._replace(variables=used)
+    draft = Draft(goal, labels, domains, terms, names, rows.lower, rows.upper)
     return problem_of(source, restored(source, draft, "lp"), kind)
 
 
 def _sections(tokens: Lexemes) -> list[tuple[str, int, int]]:
     """The name of each section and the span of its content, from the objective on."""
     openers = list(_openers(tokens))
+    if openers and openers[0][:2] == ("rows", 0):  # dimod leaves out an empty objective.
+        openers.insert(0, ("min", 0, 0))
     if not openers or openers[0][1] or openers[0][0] not in ("min", "max", "several objectives"):
         raise tokens.expected("'Minimize' or 'Maximize'", 0)
     if "end" not in (names := [name for name, _, _ in openers]):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from optimkit._io.notes import note_lines
-from optimkit._io.programs.annotation import lone_names, program_note, row_names
+from optimkit._io.programs.annotation import program_note, row_names
 from optimkit._io.programs.lexemes import INFINITE
 from optimkit._io.programs.listing import Listing, Row
 from optimkit._io.programs.naming import file_names
@@ -23,7 +23,7 @@ def write_lp(problem: Any) -> Iterator[str]:
     # Few programs read a constraint with two relations.
     rows, split = listing.split_ranges(lambda row: True)
     variables, names = file_names(listing.labels, "x", "lp"), row_names(stated.names, split, "lp")
-    yield note_lines("\\", program_note(listing, variables, lone_names(names), split))
+    yield note_lines("\\", program_note(listing, variables, names, split))
     columns = variables + [
         f"{variables[i]} ^ 2" if i == j else f"{variables[i]} * {variables[j]}"
         for i, j in listing.products

@@ -12,7 +12,7 @@ from optimkit._core.errors import FormatError, quoted
 from optimkit._io._scan import WORD
 from optimkit._io.programs._lexer import REMARK
 from optimkit._io.programs.amounts import Amounts, divided
-from optimkit._io.programs.annotation import lone_names, restored
+from optimkit._io.programs.annotation import restored
 from optimkit._io.programs.draft import OBJECTIVE, Draft, Terms, domains_of, no_limits, problem_of
 from optimkit._io.programs.lexemes import Lexemes, Positions, character_roles
 from optimkit._io.source import Source
@@ -64,7 +64,7 @@ def read_mps(source: Source, kind: Any) -> Any:
             raise
         draft = _Reading(source, text).draft()
         labels = tuple(str(name).replace(_GAP, " ") for name in draft.labels)
-        names = lone_names([str(name).replace(_GAP, " ") for name in draft.names])
+        names = [str(name).replace(_GAP, " ") for name in draft.names]
         draft = replace(draft, labels=labels, names=names)
     return problem_of(source, restored(source, draft, "mps"), kind)
 
@@ -117,7 +117,7 @@ class _Reading:
             raise self.source.error("the objective's constant must be under 1e20 in size")
         terms = Terms.joined([linear, constant, *self._read_products()])
         limits = self._read_limits(rows[rows != OBJECTIVE], sides[rows != OBJECTIVE])
-        names = lone_names(self.tokens.words(self.row_names[self.is_constraint]))
+        names = self.tokens.words(self.row_names[self.is_constraint])
         domains = self._read_bounds(labels, is_marked)
         return Draft(self._read_sense(), labels, domains, terms, names, *limits)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from optimkit._io.notes import note_lines
-from optimkit._io.programs.annotation import lone_names, program_note, row_names
+from optimkit._io.programs.annotation import program_note, row_names
 from optimkit._io.programs.lexemes import INFINITE
 from optimkit._io.programs.listing import Listing, Row
 from optimkit._io.programs.naming import file_names
@@ -22,7 +22,7 @@ def write_mps(problem: Any) -> Iterator[str]:
         raise DoesNotFit(f"a constant of {INFINITE:g} or more")
     rows, split = listing.split_ranges(lambda row: not _has_exact_range(row))
     variables, names = file_names(listing.labels, "x", "mps"), row_names(stated.names, split, "mps")
-    yield note_lines("*", program_note(listing, variables, lone_names(names), split))
+    yield note_lines("*", program_note(listing, variables, names, split))
     yield "NAME          program\n" + "OBJSENSE\n    MAX\n" * (stated.sense == "max")
     yield "ROWS\n N  obj\n"
     yield "".join([f" {_type(row)}  {name}\n" for name, row in zip(names, rows, strict=True)])

@@ -4,7 +4,8 @@ A note is matched to its file through `file_names`, so what that returns must no
 """
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import product
 from typing import Any
 
 from optimkit._core.encoding import labels_from_json, labels_to_json
@@ -15,12 +16,12 @@ _STRAYS = {"lp": re.compile(r"[^A-Za-z0-9_(),.#@{}\n]"), "mps": re.compile(r"[^!
 #: What other programs would take for a number, a keyword or a comment gets an underscore.
 _RESERVED = {
     "lp": re.compile(
-        r"(?im)^(?=[\d.]|inf|nan|(?:|m(?:in|ax)(?:imi[sz]e|imum)?|s\.?t\.?|subject|such|bounds?|"
+        r"(?im)\n(?=[\d.]|inf|nan|(?:|m(?:in|ax)(?:imi[sz]e|imum)?|s\.?t\.?|subject|such|bounds?|"
         r"bin(?:ary|aries)?|gen(?:erals?)?|int(?:egers?)?|semis?|sos|end|free|lazy|user|pwlobj|"
         r"obj)$)"
     ),
     "mps": re.compile(
-        r"(?im)^(?=[*$']|(?:|name|obj|objsense|objname|rows|columns|rhs|ranges|bounds|endata|"
+        r"(?im)\n(?=[*$']|(?:|name|obj|objsense|objname|rows|columns|rhs|ranges|bounds|endata|"
         r"bnd|rng|sos|sets|q[a-z]*(?:obj|matrix|section)|csection|indicators)$)"
     ),
 }
@@ -31,8 +32,11 @@ def file_names(labels: Sequence[Hashable], letter: str, format: str) -> list[str
     """A distinct name for each label, which for a number starts with `letter`."""
     if not len(labels):
         return []
-    text = "\n".join([_spelled(label, letter)[:_LONGEST].replace("\n", "_") for label in labels])
-    names = _RESERVED[format].sub("_", _STRAYS[format].sub("_", text)).split("\n")
+    spelled = list(_all_spelled(labels, letter))
+    text = "\n".join(spelled)
+    if text.count("\n") >= len(spelled) or max(map(len, spelled)) > _LONGEST:
+        text = "\n".join([name[:_LONGEST].replace("\n", "_") for name in spelled])
+    names = _RESERVED[format].sub("\n_", "\n" + _STRAYS[format].sub("_", text)).split("\n")[1:]
     if len(taken := set(names)) < len(names):
         seen = set()
         for at, name in enumerate(names):
@@ -44,9 +48,26 @@ def file_names(labels: Sequence[Hashable], letter: str, format: str) -> list[str
     return names
 
 
+def _all_spelled(labels: Sequence[Hashable], letter: str) -> Iterator[str]:
+    """Each label as `_spelled` has it, an array at a time."""
+    if not isinstance(labels, Names):
+        yield from (_spelled(label, letter) for label in labels)
+        return
+    for name, axes in labels.families:
+        if not axes:
+            yield _spelled(name, letter)
+        elif isinstance(name, str):
+            places = [[_spelled(place, "") for place in axis] for axis in axes]
+            yield from [f"{name}({inner})" for inner in map(",".join, product(*places))]
+        else:
+            yield from (_spelled(label, letter) for label in product((name,), *axes))
+
+
 def _spelled(label: Hashable, letter: str) -> str:
     if isinstance(label, str):
         return label
+    if type(label) is int:
+        return f"{letter}{label}"
     if isinstance(label, frozenset):
         return f"{letter}{{{','.join(sorted(_spelled(part, '') for part in label))}}}"
     if not isinstance(label, tuple):

@@ -71,7 +71,7 @@ def program_from_json(source: Source, kind: Any, n: int, data: Any) -> Any:
     terms = Terms.joined([_terms(n, data), Terms.constants(OBJECTIVE, of_list([note["offset"]]))])
     domains = _domains(source, labels, data)
     draft = Draft(note["sense"], labels, domains, terms, names, lower, upper, weights)
-    return problem_of(source, draft, kind, keep_floats=True)
+    return problem_of(source, draft, kind, in_floats=isinstance(note["offset"], float))
 
 
 def _check_length(name: str, items: Any, length: int) -> None:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from optimkit._io.notes import note_lines
 from optimkit._io.programs.annotation import program_note
 from optimkit._io.programs.listing import Listing, Row
@@ -40,12 +42,11 @@ def _checked(problem: Any) -> Listing:
         raise DoesNotFit("costs that are not integers under 2**63")
     listing.objective = Row(columns, list(map(int, costs)))
     rows = stated.exact_rows
-    for at, (lower, upper) in enumerate(zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)):
+    was_rounded = (stated.unrounded != [rows.lower, rows.upper]) & np.isfinite(stated.unrounded)
+    for at in np.flatnonzero(was_rounded.any(axis=0) | (rows.weights != 0)).tolist():
         row = listing.rows[at]
-        lower, upper = (
-            -math.inf if row.lower == -math.inf else lower,
-            math.inf if row.upper == math.inf else upper,
-        )
+        lower = int(rows.lower[at]) if row.lower > -math.inf else row.lower
+        upper = int(rows.upper[at]) if row.upper < math.inf else row.upper
         listing.rows[at] = Row(row.columns, row.values, lower, upper, int(row.weight))
     return listing
 
@@ -96,16 +97,16 @@ def _text(listing: Listing, *, is_weighted: bool) -> Iterator[str]:
     for row in rows:
         weight = f"[{row.weight}] " if row.weight else ""
         limit = _least(row) if row.lower == -math.inf else row.lower
-        yield f"{weight}{_terms(row, names)}{'=' if row.lower == row.upper else '>='} {limit} ;\n"
+        yield f"{weight}{_terms(row, names)}{'=' if row.lower == row.upper else '>='} {int(limit)} ;\n"
 
 
 def _header(listing: Listing, goal: Row, rows: list[Row], is_weighted: bool) -> str:
     sizes = (sum(map(abs, r.values)) + (abs(r.lower) if r.lower > -math.inf else 0) for r in rows)
     largest = max(sum(map(abs, goal.values)), max(sizes, default=0))
-    weights = [row.weight for row in rows if row.weight]
+    weights = [int(row.weight) for row in rows if row.weight]
     text = f"* #variable= {listing.formulation.n} #constraint= {len(rows)}"
     text += f" #equal= {sum(row.lower == row.upper for row in rows)}"
-    text += f" intsize= {max(largest, sum(weights), 1).bit_length()}"
+    text += f" intsize= {int(max(largest, sum(weights), 1)).bit_length()}"
     if products := listing.products:
         text += f" #product= {len(products)} sizeproduct= {sum(map(len, products))}"
     if is_weighted:
@@ -116,5 +117,5 @@ def _header(listing: Listing, goal: Row, rows: list[Row], is_weighted: bool) -> 
 
 def _terms(row: Row, names: list[str]) -> str:
     pairs = zip(row.values, row.columns, strict=True)
-    text = "".join([f"{value:+} {names[column]} " for value, column in pairs])
+    text = "".join([f"{'+' * (value >= 0)}{value} {names[column]} " for value, column in pairs])
     return text or "+0 x1 " * bool(names)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimkit._io.programs.amounts import Amounts, end_to_end, typed
-from optimkit._io.programs.draft import OBJECTIVE, Draft, Terms
+from optimkit._io.programs.draft import OBJECTIVE, Draft, Terms, as_names
 from optimkit._problems.programs.exact import SAFE_SUM
 from optimkit._problems.programs.formulation import Domains
 from optimkit._problems.programs.names import Family, Names
@@ -159,7 +159,7 @@ def _with_rows(draft: Draft, family: Family, lower: Any, upper: Any) -> Draft:
     assert draft.weights is not None
     return replace(
         draft,
-        names=Names([*draft.names.families, family]),
+        names=Names([*as_names(draft.names).families, family]),
         lower=np.append(draft.lower, np.full(family.size, lower, object)),
         upper=np.append(draft.upper, np.full(family.size, upper, object)),
         weights=end_to_end([draft.weights, np.zeros(family.size, np.int64)]),

@@ -96,7 +96,7 @@ def test_loose_spellings(text):
 def test_variables_are_in_the_order_of_their_numbers_or_else_as_they_come():
     assert read("* #variable= 4\n+1 x3 +1 x1 >= 1 ;").labels == ("x1", "x2", "x3", "x4")
     assert read("+1 x2 +1 x0 >= 1 ;").labels == ("x0", "x1", "x2")
-    assert read("+1 rain +1 ~wet[3] +1 x1 >= 1 ;").labels == ("rain", "wet[3]", "x1")
+    assert read("+1 rain +1 ~wet[3] +1 x1 >= 1 ;", format="opb").labels == ("rain", "wet[3]", "x1")
     with pytest.warns(UserWarning, match="x3 is beyond the 2"):
         assert read("* #variable= 2\n+1 x3 >= 1 ;").n == 3
 

@@ -28,7 +28,7 @@ def plan():
     m = ok.Model()
     x, k = m.binary("x", shape=(["Zo\u00eb", "end"], 2)), m.integer("k", -3, [4, -1])
     m.add(x.sum(axis=1) <= 1, name="one each")
-    m.add(0.5 * k.sum() + x.sum() >= 2.25, name="st")
+    m.add(k.sum() + 2 * x.sum() >= 4.5, name="st")
     m.maximize(([[3, 1], [2, 5.5]] * x).sum() - k.sum() + 7)
     return m
 
