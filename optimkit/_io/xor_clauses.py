@@ -18,11 +18,12 @@ from optimkit._problems.satisfiability import SAT, MaxSAT, XORMaxSAT
 LONGEST = 6
 #: each of this many literals and a new variable that equals their parity.
 PIECE = 4
-_MARK = re.compile(rb"(?m)^[ \t]*+[xX](?=[ \t]*+[-+]?\d)")
+_MARK = re.compile(rb"\n[ \t]*+[xX](?=[ \t]*+[-+]?\d)")
 
 
 def has_xor_clauses(text: bytes) -> bool:
-    return (b"x" in text or b"X" in text) and _MARK.search(text) is not None
+    has_letter = b"x" in text or b"X" in text
+    return has_letter and bool(_MARK.match(b"\n" + text[:100]) or _MARK.search(text))
 
 
 def read_xor_cnf(source: Source, kind: Any) -> Any:
@@ -54,7 +55,7 @@ def read_xor_cnf(source: Source, kind: Any) -> Any:
 def _read_lines(source: Source) -> tuple[int, ClauseBuffer, ClauseBuffer]:
     """The number of variables, the ordinary clauses and the parities."""
     characters = np.frombuffer(source.text, np.uint8).copy()
-    marks = np.array([found.end() - 1 for found in _MARK.finditer(source.text)], np.int64)
+    marks = np.array([found.end() - 2 for found in _MARK.finditer(b"\n" + source.text)], np.int64)
     characters[marks] = ord(" ")
     marked = np.flatnonzero(characters == ord("\n")).searchsorted(marks) + 1
     file = ClauseFile(replace(source, text=characters.tobytes()))

@@ -131,7 +131,7 @@ def problem_of(source: Source, draft: Draft, kind: Any, *, in_floats: bool = Fal
     is_model = kind is ModelProgram or not domains.are_binary
     program = (ModelProgram if is_model else BinaryProgram)._from_polynomials(
         draft.sense,
-        draft.labels,  # type: ignore[arg-type]
+        draft.labels,
         domains,
         objective if in_floats else _whole_if_possible(objective),
         _batches(draft),

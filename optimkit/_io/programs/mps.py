@@ -16,6 +16,7 @@ from optimkit._io.programs.annotation import restored
 from optimkit._io.programs.draft import OBJECTIVE, Draft, Terms, domains_of, no_limits, problem_of
 from optimkit._io.programs.lexemes import Lexemes, Positions, character_roles
 from optimkit._io.source import Source
+from optimkit._io.tokens import without_lookalikes
 from optimkit._problems.programs.formulation import Domains
 
 _ROLES = character_roles({b"*": REMARK})
@@ -59,14 +60,23 @@ def read_mps(source: Source, kind: Any) -> Any:
     """Read a file whose variables are all binary or bounded integers."""
     try:
         draft = _Reading(source, source.text).draft()
-    except FormatError:
-        if (text := _with_gaps_filled(source.text)) is None:
-            raise
-        draft = _Reading(source, text).draft()
-        labels = tuple(str(name).replace(_GAP, " ") for name in draft.labels)
-        names = [str(name).replace(_GAP, " ") for name in draft.names]
-        draft = replace(draft, labels=labels, names=names)
+    except FormatError as error:
+        draft = _read_fixed(source, error)
     return problem_of(source, restored(source, draft, "mps"), kind)
+
+
+def _read_fixed(source: Source, as_free: FormatError) -> Draft:
+    """Read a file whose names hold spaces, or raise the error of the reading that got further."""
+    if as_free.line is None or (text := _with_gaps_filled(without_lookalikes(source.text))) is None:
+        raise as_free
+    try:
+        draft = _Reading(source, text).draft()
+    except FormatError as error:
+        if error.line is not None and error.line <= as_free.line:
+            raise as_free from None
+        raise source.error(error.cause.replace(repr(_GAP)[1:-1], " "), error.line) from None
+    labels = tuple(str(name).replace(_GAP, " ") for name in draft.labels)
+    return replace(draft, labels=labels, names=[str(n).replace(_GAP, " ") for n in draft.names])
 
 
 def _with_gaps_filled(text: bytes) -> bytes | None:

@@ -30,7 +30,7 @@ class _Preamble(NamedTuple):
     objective: tuple[int, int]
     #: The least cost of broken soft constraints that is too much, if any is.
     top: Any
-    count: int
+    statements: int
 
 
 def numbered_rows(count: int) -> Names:
@@ -48,7 +48,7 @@ def read_opb(source: Source, kind: Any) -> Any:
     heads = np.append(0, ends + 1)[:-1]
     heads, ends = heads[heads < ends], ends[heads < ends]
     preamble = _read_preamble(tokens, heads, ends)
-    heads, ends = heads[preamble.count :], ends[preamble.count :]
+    heads, ends = heads[preamble.statements :], ends[preamble.statements :]
     lower, upper = _read_limits(tokens, heads, ends)
     is_soft, weights = _read_weights(tokens, heads)
     firsts = np.append(preamble.objective[0], heads + 3 * is_soft)
@@ -86,7 +86,7 @@ def _read_preamble(tokens: Lexemes, heads: Positions, ends: Positions) -> _Pream
         if word not in ("min", "max", "soft") or role in seen or tokens.signs[head]:
             raise tokens.expected("one 'min:', 'max:' or 'soft:', and then constraints", head)
         seen.add(role)
-        found = found._replace(count=len(seen))
+        found = found._replace(statements=len(seen))
         if word != "soft":
             sense: Any = word
             found = found._replace(sense=sense, objective=(head + 2, end))

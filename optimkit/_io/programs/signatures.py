@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 #: A line that is neither blank nor a comment in any of these formats.
-_LINE = re.compile(rb"(?m)^[^\S\n]*+(?![*\\])(\S.{0,999})")
+_LINE = re.compile(rb"(?m)^[^\S\n]*+(?![*\\])(\S.{0,999}).*")
 _HEADER = re.compile(rb"(?i)(?:\s*+\*(?!\s*+#variable=).*+)*+\s*+\*\s*+#variable=")
 _SENSE = rb"m(?:in|ax)(?:imi[sz]e|imum)?"
 _TERM = rb"[-+]?\s*+\d+\s*+(?:\*?\s*+~?x\d++\s*+)++"

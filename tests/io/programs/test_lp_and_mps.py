@@ -116,6 +116,7 @@ def test_other_spellings(text, old, new):
 
 def test_fixed_columns_allow_spaces_in_names():
     problem = read(FIXED)
+    assert read(FIXED.replace("AT LEAST", "AT\u00a0LEAST")) == problem
     assert problem.labels == ("ITEM 1", "ITEM 2")
     assert feasible_costs(problem) == {(0, 2): 6, (1, 1): 5, (1, 2): 8}
     assert problem.violations([0, 0])[0].name == "AT LEAST"
@@ -177,6 +178,7 @@ def test_pulp_states_its_sense_in_a_comment():
         (MPS, "    a b 2\n", "    a b 2\n    b a 2\n", "once in QUADOBJ"),
         (MPS, "2.5", "2,5", "found '2,5'"),
         (MPS, "ENDATA", "", "cut short"),
+        (FIXED, "'INTORG'", "'INTEND'", "'ITEM 1'.*is continuous"),
     ],
     ids=lambda text: text[:12],
 )
