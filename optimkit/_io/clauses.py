@@ -19,7 +19,7 @@ from optimkit._problems.satisfiability import SAT, MaxSAT
 COMMENTS = b"c#"
 
 
-class _Reading:
+class ClauseFile:
     """A file of clauses, a block of lines at a time, and what is known of it so far."""
 
     def __init__(self, source: Source) -> None:
@@ -34,7 +34,8 @@ class _Reading:
 
     def bodies(self, dialect: str, is_whole: Callable[[Tokens], bool]) -> Iterator[Tokens]:
         """Blocks of clauses, without the ``p`` line and the trailer."""
-        refuse_xor_clauses(self.source)
+        if dialect == "wcnf":
+            refuse_xor_clauses(self.source)
         blocks = self.source.blocks(COMMENTS, lambda tokens: is_whole(_without_header(tokens)))
         for count, (tokens, is_last) in enumerate(blocks):
             if not count and tokens[:1].opens_with("p").any():
@@ -99,7 +100,7 @@ class _Reading:
 
 def read_cnf(source: Source, kind: Any) -> Any:
     """Read DIMACS CNF."""
-    reading, clauses, ends_empty = _Reading(source), ClauseBuffer(), False
+    reading, clauses, ends_empty = ClauseFile(source), ClauseBuffer(), False
     for body in reading.bodies("cnf", lambda tokens: not tokens.values[-1:].any()):
         literals = reading.literals(body, slice(None))
         ends = np.flatnonzero(literals == 0)
@@ -120,7 +121,7 @@ def read_cnf(source: Source, kind: Any) -> Any:
 
 def read_wcnf(source: Source, kind: Any) -> Any:
     """Read WCNF: with a ``p`` line, which may give the weight of hard clauses, or with ``h``."""
-    reading, hard, soft, parts, top = _Reading(source), ClauseBuffer(), ClauseBuffer(), [], None
+    reading, hard, soft, parts, top = ClauseFile(source), ClauseBuffer(), ClauseBuffer(), [], None
     for body in reading.bodies("wcnf", _ends_with_clause):
         if len(reading.header.types) == 5:
             top = _exact_number(reading.header, 4, "the top weight")
@@ -201,7 +202,7 @@ def _read_fixed_length(
     source: Source, kind: Any, header: Tokens, declared: list[int] | None, body: Tokens, k: int
 ) -> Any:
     body.table("the literals of a clause", k)
-    reading = _Reading(source)
+    reading = ClauseFile(source)
     reading.header, reading.declared = header, declared
     literals = reading.literals(body, slice(None))
     body.require(literals != 0, slice(None), "a literal other than 0")

@@ -7,16 +7,20 @@ from typing import Any
 import numpy as np
 
 from optimkit._io._scan import HUGE
-from optimkit._io.foreign import refuse_numbers, refuse_text
+from optimkit._io.foreign import refuse_text
 from optimkit._io.formats import FORMATS, format_of_suffix
 from optimkit._io.kinds import CLAUSE_KINDS, GRAPH_KINDS, QUADRATIC_KINDS, unsaid
 from optimkit._io.matrices import is_matrix
 from optimkit._io.networkx_text import has_attributes
 from optimkit._io.opening import suffixes
+from optimkit._io.programs.qaplib import is_qaplib
+from optimkit._io.programs.signatures import program_format
 from optimkit._io.quadratic import declared_offset, declared_vartype
 from optimkit._io.source import Source
 from optimkit._io.tokens import Tokens
 from optimkit._io.tsplib import KEYWORDS, without_eof
+from optimkit._io.xor_clauses import has_xor_clauses
+from optimkit._problems.programs.qap import QAP
 from optimkit._problems.quadratic import QUBO
 from optimkit._problems.satisfiability import SAT
 from optimkit._problems.tsp import TSP
@@ -56,7 +60,7 @@ def detect(source: Source, kind: Any) -> str:
     named = format_of_suffix(suffixes(source.name)[0])
     lines = (_TABLE_LINE if named in ("csv", "tsv") else _LINE).finditer(source.text)
     head = [line[1].rstrip() for line in islice(lines, 20)]
-    if name := _markup_format(source.text[:4000]):
+    if name := _markup_format(source.text[:4000]) or program_format(source.text, named):
         return name
     refuse_text(source, head)
     first = head[0].replace("\u00a0".encode(), b" ") if head else b""
@@ -70,6 +74,10 @@ def detect(source: Source, kind: Any) -> str:
         return "tour" if b"TOUR_SECTION" in text and not has_distances else name
     if name:
         return name
+    if kind is QAP or source.note.get("kind") == "QAP":
+        return "qaplib"
+    if has_xor_clauses(b"\n".join(head)) and all(line.endswith(b" 0") for line in head):
+        return "cnf"
     if named in ("cnf", "wcnf") and any(line[:2].lower().strip() == b"h" for line in head):
         return "wcnf"
     if _is_adjacency_list(source):
@@ -136,8 +144,8 @@ def _from_shape(source: Source, kind: Any, named: str | None) -> str | None:
     if not len(tokens):
         return "csv" if kind is TSP else None
     widths = tokens.widths
-    if kind not in CLAUSE_KINDS:
-        refuse_numbers(source, tokens)
+    if kind not in CLAUSE_KINDS and is_qaplib(tokens):
+        return "qaplib"
     if kind in (None, TSP) and _lists_nodes(tokens):
         return "nodes"
     if kind in (None, QUBO) and _is_bqp(tokens):

@@ -5,10 +5,7 @@ To add a reader or a writer for one of them, take its row out of here.
 
 import re
 
-import numpy as np
-
 from optimkit._io.source import Source
-from optimkit._io.tokens import Tokens
 
 #: How a binary file starts, and what it is.
 _BINARY = {
@@ -31,11 +28,7 @@ _BINARY = {
 }
 #: How the first line that is no comment starts, in formats of text.
 _TEXT = {
-    rb"soft\s*:\s*\d*\s*;|\*\s*#variable=.*#soft=": "WBO",
-    rb"\*\s*#variable=|(?:min|max)\s*:\s*[-+]?\s*\d+\s+~?x\d": "OPB",
-    rb"(?:[-+]?\d+\s+(?:~?x\d+\s+)+)+[<>]?=": "OPB",
-    rb"(?:minimi[sz]e|maximi[sz]e|min|max)\s*(?:$|\w+\s*:)|(?:min|max)\s*:.*;": "LP",
-    rb"(?:rows|objsense)\s*$": "MPS",
+    rb"(?:min|max)\w*\s*:.*;": "lp_solve's LP (or else pass format='opb')",
     rb"p\s+(?:cnf\+|wcnf\+|knf|xcnf|xnf|gcnf|inccnf)\s": "an extension of DIMACS CNF",
     rb"p\s+hs\s": "PACE's hitting sets",
     rb"p\s+(?:sp|max|min|asn)\s+\d": "DIMACS' directed networks",
@@ -45,9 +38,7 @@ _TEXT = {
     rb"33d32945\s": "SteinLib's STP",
     rb"<(?:\?xml|!doctype|html)": "XML or HTML other than GraphML and GEXF",
 }
-#: Endings of formats that hold constraints. Another format under one of them would mislead.
-_MODELS = {".opb": "OPB", ".wbo": "WBO", ".lp": "LP", ".mps": "MPS"}
-#: Other endings that promise a format which is not written, and how to get it.
+#: Endings that promise a format which is not written, and how to get it.
 _NETWORKX = "networkx writes ok.interop.to_networkx(problem) in it"
 _ENDINGS = {
     **dict.fromkeys([".graphml", ".gml", ".gexf", ".adjlist", ".net", ".dot", ".g6"], _NETWORKX),
@@ -73,28 +64,18 @@ def binary_cause(data: bytes) -> str | None:
 def refuse_text(source: Source, head: list[bytes]) -> None:
     """Raise if the first lines that are no comments are those of a format that is not read."""
     lines = [line[:1000] for line in head]
-    opening = lines[:1] + [line for line in lines if not line.startswith((b"*", b"\\", b"/*"))][:1]
-    if opening[1:] and re.match(rb"name(?:\s+\S+)?$", opening[1], re.IGNORECASE):
-        opening += lines[lines.index(opening[1]) + 1 :][:1]
+    opening = lines[:1] + [line for line in lines if not line.startswith((b"*", b"/*"))][:1]
     for start, name in _TEXT.items():
         if any(re.match(start, line, re.IGNORECASE) for line in opening):
             raise unread(source, name)
 
 
-def refuse_numbers(source: Source, tokens: Tokens) -> None:
-    """Raise if a file of numbers is one of QAPLIB's: n, and two matrices of that size."""
-    if len(tokens) > 2 and tokens.widths[0] == 1 and not np.any(tokens.types[:1]):
-        n = int(tokens.values[0])
-        if n > 2 and len(tokens.types) == 1 + 2 * n * n:
-            raise unread(source, "QAPLIB")
-
-
 def refuse_xor_clauses(source: Source) -> None:
-    """Raise if a CNF file has CryptoMiniSat's parity clauses."""
+    """Raise if a file of clauses has CryptoMiniSat's parity clauses, which only CNF may."""
     has_letter = b"x" in source.text or b"X" in source.text
     if has_letter and (found := re.search(rb"\n[ \t]*[xX][ \t]*-?\d", source.text)):
         line = source.text.count(b"\n", 0, found.end()) + 1
-        raise unread(source, "DIMACS CNF with 'x' lines of XOR clauses", line)
+        raise unread(source, "WCNF with 'x' lines of XOR clauses", line)
 
 
 def unread(source: Source, name: str, line: int | None = None) -> Exception:
@@ -102,12 +83,7 @@ def unread(source: Source, name: str, line: int | None = None) -> Exception:
 
 
 def check_ending(suffix: str, written: str) -> str | None:
-    """The warning for a file in the format `written`, if its `suffix` names another. May raise."""
-    if suffix in _MODELS:
-        raise ValueError(
-            f"{suffix} stands for {_MODELS[suffix]}, which optimkit does not write: choose another "
-            f"ending, or pass format={written!r} to write that format under this one"
-        )
+    """The warning for a file in the format `written`, if its `suffix` names another."""
     if suffix not in _ENDINGS:
         return None
     return (

@@ -18,13 +18,16 @@ from optimkit._io import (
     table_writing,
     tables,
     tsplib,
+    xor_clauses,
 )
 from optimkit._io._scan import HUGE
-from optimkit._io.kinds import CLAUSE_KINDS, GRAPH_KINDS, KINDS, QUADRATIC_KINDS
+from optimkit._io.kinds import CLAUSE_KINDS, GRAPH_KINDS, KINDS, PROGRAM_KINDS, QUADRATIC_KINDS
+from optimkit._io.programs import lp, lp_writing, mps, mps_writing, opb, opb_writing, qaplib
 from optimkit._io.source import Source
 from optimkit._io.tokens import Tokens
+from optimkit._problems.programs.qap import QAP
 from optimkit._problems.quadratic import QUBO
-from optimkit._problems.satisfiability import SAT, MaxSAT
+from optimkit._problems.satisfiability import SAT, MaxSAT, XORMaxSAT
 from optimkit._problems.tsp import TSP
 
 
@@ -46,6 +49,8 @@ class Format:
 
 #: The classes that a table, a matrix or a weighted graph can stand for.
 _TABLE_KINDS = (TSP, *GRAPH_KINDS, *QUADRATIC_KINDS)
+#: The classes that a file with an objective and constraints can stand for.
+_MODEL_KINDS = (*PROGRAM_KINDS, QUBO)
 
 
 def _is_plain_text(source: Source) -> bool:
@@ -73,6 +78,7 @@ def _read_coo(source: Source, kind: Any) -> Any:
 
 FORMATS = {
     "cnf": Format(clauses.read_cnf, serializers.write_cnf, CLAUSE_KINDS, SAT, ".cnf"),
+    "xcnf": Format(xor_clauses.read_xor_cnf, None, (SAT, MaxSAT, XORMaxSAT), finds_kind=True),
     "wcnf": Format(clauses.read_wcnf, serializers.write_wcnf, CLAUSE_KINDS, MaxSAT, ".wcnf"),
     "wcnf2022": Format(clauses.read_wcnf, serializers.write_wcnf2022, CLAUSE_KINDS, MaxSAT),
     "ksat": Format(clauses.read_ksat, None, CLAUSE_KINDS, MaxSAT),
@@ -129,6 +135,11 @@ FORMATS = {
     "graphml": Format(containers.read_graphml, None, _TABLE_KINDS),
     "gexf": Format(containers.read_gexf, None, _TABLE_KINDS),
     "gml": Format(containers.read_gml, None, _TABLE_KINDS),
+    "opb": Format(opb.read_opb, opb_writing.write_opb, _MODEL_KINDS, None, ".opb", finds_kind=True),
+    "wbo": Format(opb.read_opb, opb_writing.write_wbo, _MODEL_KINDS, None, ".wbo", finds_kind=True),
+    "lp": Format(lp.read_lp, lp_writing.write_lp, _MODEL_KINDS, None, ".lp", finds_kind=True),
+    "mps": Format(mps.read_mps, mps_writing.write_mps, _MODEL_KINDS, None, ".mps", finds_kind=True),
+    "qaplib": Format(qaplib.read_qaplib, qaplib.write_qaplib, (QAP,), QAP),
     "tour": Format(tsplib.read_tour, None, (), None, ".tour"),
     "json": Format(
         native.read_json, native.write_json, tuple(KINDS.values()), None, ".json", finds_kind=True

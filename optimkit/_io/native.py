@@ -10,13 +10,15 @@ import numpy as np
 
 from optimkit._core.encoding import check_version
 from optimkit._io.graphs import graph_problem
-from optimkit._io.kinds import CLAUSE_KINDS, GRAPH_KINDS, KINDS, listed
+from optimkit._io.kinds import CLAUSE_KINDS, GRAPH_KINDS, KINDS, PROGRAM_KINDS, listed
 from optimkit._io.notes import VERSION, checked_fields, note_of, noted_tsp
+from optimkit._io.programs.native import program_fields, program_from_json
 from optimkit._io.source import Source
 from optimkit._problems.graph import Graph
 from optimkit._problems.labels import as_indices, as_labels
 from optimkit._problems.numbers import as_integers, as_offset
 from optimkit._problems.polynomial import Polynomial
+from optimkit._problems.programs.qap import QAP
 from optimkit._problems.quadratic import QUBO, Ising
 from optimkit._problems.satisfiability import SAT
 from optimkit._problems.tsp import TSP
@@ -26,10 +28,12 @@ MARK = "optimkit-problem"
 
 def write_json(problem: Any) -> Iterator[str]:
     """One object: the format and its version, the fields of a note, and the ``data``."""
-    fields = note_of(
-        problem, format=MARK, version=VERSION, kind=type(problem).__name__, n=problem.n
-    )
-    yield json.dumps(fields | {"data": _data(problem)}, allow_nan=False) + "\n"
+    fields = {"format": MARK, "version": VERSION, "kind": type(problem).__name__, "n": problem.n}
+    if type(problem) in (*PROGRAM_KINDS, QAP):
+        fields |= program_fields(problem)
+    else:
+        fields |= note_of(problem) | {"data": _data(problem)}
+    yield json.dumps(fields, allow_nan=False) + "\n"
 
 
 def read_json(source: Source, kind: Any) -> Any:
@@ -47,7 +51,8 @@ def read_json(source: Source, kind: Any) -> Any:
         data = fields.pop("data")
         source.note = checked_fields(source, fields)
         stated = KINDS[source.note["kind"]]
-        if kind not in (None, stated) and not {kind, stated} <= set(GRAPH_KINDS):
+        are_alike = any(kind in kinds and stated in kinds for kinds in (GRAPH_KINDS, PROGRAM_KINDS))
+        if kind not in (None, stated) and not are_alike:
             raise source.error(f"the file holds {listed((stated,))}, not {listed((kind,))}")
         return _problem(source, kind or stated, source.note["n"], data)
     except KeyError as error:
@@ -85,6 +90,8 @@ def _data(problem: Any) -> dict[str, Any]:
 
 
 def _problem(source: Source, kind: Any, n: int, data: Any) -> Any:
+    if kind in (*PROGRAM_KINDS, QAP):
+        return program_from_json(source, kind, n, data)
     labels, offset = as_labels(source.note.get("labels"), n), source.note.get("offset", 0)
     if kind is SAT:
         return SAT(data["clauses"], n=n)

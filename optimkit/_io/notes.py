@@ -23,7 +23,7 @@ _CELL_WIDTH = 30_000
 _PIECE = re.compile(r"p\d+:")
 COLUMN = re.compile(r"optimkit[:.](\d{1,9})(?: (\{%22\S+))?$", re.IGNORECASE)
 _LINE = re.compile(
-    rb"^[ \t]*(?:[c#%]|comment[ \t]*:)[ \t]*optimkit:(\d{1,9})[ \t]+([^\s;]{1,99}?)[,; \t]*$",
+    rb"^[ \t]*(?:[c#%*\\]|comment[ \t]*:)[ \t]*optimkit:(\d{1,9})[ \t]+([^\s;]{1,99}?)[,; \t]*$",
     re.IGNORECASE | re.MULTILINE,
 )
 #: The JSON types that each field may have.
@@ -38,6 +38,15 @@ _FIELDS: dict[str, tuple[type, ...]] = {
     "start": (int,),
     "end": (int,),
     "fixed_edges": (list,),
+    "locations": (list, dict),
+    # Of programs; see `optimkit._io.programs.annotation`.
+    "sense": (str,),
+    "variables": (list,),
+    "constraints": (list,),
+    "integers": (list,),
+    "split": (list,),
+    "negated": (str,),
+    "terms": (int,),
 }
 
 
@@ -75,7 +84,11 @@ def _guard(piece: str) -> str:
 
 def read_note(source: Source) -> dict[str, Any]:
     """The checked fields of the file's note, with its ``line``; empty if there is none."""
-    if b"optimkit:" not in source.text or not (matches := list(_LINE.finditer(source.text))):
+    text = source.text
+    if (first := text.find(b"optimkit:")) < 0:
+        return {}
+    stop = text.find(b"\n", text.rfind(b"optimkit:")) + 1 or len(text)
+    if not (matches := list(_LINE.finditer(text, text.rfind(b"\n", 0, first) + 1, stop))):
         return {}
     line = source.text.count(b"\n", 0, matches[0].start()) + 1
     check_version(max(int(match[1]) for match in matches), VERSION, source.name, line)

@@ -19,7 +19,10 @@ from optimkit._io.notes import noted_kind, read_note
 from optimkit._io.opening import File, as_text, load, name_of, suffixes
 from optimkit._io.quadratic import declared_offset, declared_vartype
 from optimkit._io.source import Source
+from optimkit._io.xor_clauses import has_xor_clauses
 from optimkit._problems.columns import EDGE_ROLES, checked_roles
+from optimkit._problems.modelling.model import Model
+from optimkit._problems.programs.model_program import ModelProgram
 from optimkit._problems.quadratic import QUBO
 from optimkit._problems.tsp import TSP
 from optimkit._problems.tsp_metrics import GEOGRAPHIC, metric_name
@@ -27,6 +30,8 @@ from optimkit._problems.tsp_metrics import GEOGRAPHIC, metric_name
 Kind = TypeVar("Kind")
 
 
+@overload
+def read(source: File, kind: type[Model], **options: Any) -> ModelProgram: ...
 @overload
 def read(source: File, kind: type[Kind], **options: Any) -> Kind: ...
 @overload
@@ -55,7 +60,8 @@ def read(  # type: ignore[misc]
         its end, and left open.
     kind : type, optional
         The problem class, or `Graph`; its name will do. It is needed where the file does not say,
-        as a graph does not. A CNF file is `SAT` by default.
+        as a graph does not. A CNF file is `SAT` by default. A file with constraints is a
+        `BinaryProgram` if it can be, and otherwise, or for `Model`, what `Model.problem` returns.
     format : str, optional
         One of the :doc:`formats </formats>`. By default, what the content and the name show.
     base : {0, 1}, optional
@@ -128,6 +134,8 @@ def read(  # type: ignore[misc]
     # DIMACS names a family, whose members announce themselves.
     elif format is None or (format == "dimacs" and kind not in GRAPH_KINDS):
         format = detect(opened, kind)
+    if format == "cnf" and has_xor_clauses(opened.text):
+        format = "xcnf"
     _check_options_apply(opened, format)
     kind = _choose_kind(opened, format, kind)
     try:
@@ -230,6 +238,8 @@ def _issue_warnings(source: Source) -> None:
 
 
 def _checked_kind(kind: Any) -> type | None:
+    if kind is Model or (isinstance(kind, str) and kind.lower() == "model"):
+        return ModelProgram
     if isinstance(kind, str):
         kind = {name.lower(): known for name, known in KINDS.items()}.get(kind.lower(), kind)
     if kind is not None and kind not in KINDS.values():

@@ -19,6 +19,13 @@ _LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u200b": "", "\ufeff": "", "\u2212
 _WORD = re.compile(rb"\S+")
 
 
+def without_lookalikes(text: bytes) -> bytes:
+    if not text.isascii():
+        for lookalike, plain in _LOOKALIKES.items():
+            text = text.replace(lookalike.encode(), plain.encode())
+    return text
+
+
 @dataclass(frozen=True)
 class Tokens:
     """The lines of a text that hold tokens, as rows. See `_scan.scan` for the arrays."""
@@ -33,9 +40,7 @@ class Tokens:
 
     @classmethod
     def scan(cls, name: str, text: bytes, comments: bytes = b"") -> "Tokens":
-        if not text.isascii():
-            for lookalike, plain in _LOOKALIKES.items():
-                text = text.replace(lookalike.encode(), plain.encode())
+        text = without_lookalikes(text)
         return cls(name, text, *scan(text, comments))
 
     def __len__(self) -> int:

@@ -18,7 +18,9 @@ from optimkit._io.foreign import check_ending
 from optimkit._io.formats import FORMATS, format_named, format_of_suffix
 from optimkit._io.kinds import CLAUSE_KINDS, KINDS, listed
 from optimkit._io.opening import COMPRESSIONS, File, name_of, suffixes
+from optimkit._problems.modelling.model import Model
 from optimkit._problems.numbers import as_integers
+from optimkit._problems.programs.qap import QAP
 
 #: The format of each class, where neither the caller nor the suffix names one.
 _USUAL = {
@@ -36,10 +38,11 @@ def write(problem: Any, path: File, *, format: str | None = None) -> None:
     r"""Write a problem to a file, from which `read` gives an equal one.
 
     What a standard format has no place for, such as labels or an offset, goes in its comments.
+    A `Model` is written as its `Model.problem`.
 
     Parameters
     ----------
-    problem : Problem or Graph
+    problem : Problem, Model or Graph
         Its labels may be strings, real numbers, bytes, dates, datetimes, UUIDs, and tuples and
         frozensets of these.
     path : path or open file
@@ -72,11 +75,15 @@ def write(problem: Any, path: File, *, format: str | None = None) -> None:
     3 1 2 0
     5 -1 0
     """
+    if isinstance(problem, Model):
+        problem = problem.problem()
     kind = type(problem)
     if kind not in KINDS.values():
         raise TypeError(f"problem must be {listed(tuple(KINDS.values()))}, not {kind.__name__}")
     suffix = suffixes(name_of(path))[0]
     name = format_of_suffix(suffix) if format is None else format_named(format)
+    if name is None and kind is QAP and suffix in (".dat", ".qap"):
+        name = "qaplib"
     if name is None or (name == "dimacs" and kind in CLAUSE_KINDS):
         name = _USUAL.get(kind.__name__, "json")
     if format is None and (doubt := check_ending(suffix, name)):

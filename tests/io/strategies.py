@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 from hypothesis import strategies as st
+from scipy.optimize import LinearConstraint
 
 import optimkit as ok
+from tests.problems.programs.strategies import models
 
 AWKWARD = [
     *(
@@ -120,7 +122,32 @@ def tours(draw, kind):
     return kind.from_points(draw(st.lists(point, min_size=n, max_size=n)), metric, **options)
 
 
+@st.composite
+def binary_programs(draw, kind):
+    n, m = draw(st.integers(1, 4)), draw(st.integers(0, 2))
+    small = st.lists(st.integers(-4, 4), min_size=(n + 2) * m, max_size=(n + 2) * m)
+    table = np.reshape(draw(small), (m, n + 2))
+    rows = LinearConstraint(table[:, 2:], table[:, 0], table[:, 1]) if m else ()
+    costs, sense = draw(numbers(n)), draw(st.sampled_from(["min", "max"]))
+    return kind(costs, rows, sense=sense, labels=draw(labels(n)))
+
+
+@st.composite
+def assignments(draw, kind):
+    n = draw(st.integers(0, 3))
+    entries = st.lists(st.integers(-9, 99), min_size=n * n, max_size=n * n)
+    flow, distance = (np.reshape(draw(entries), (n, n)) for _ in range(2))
+    return kind(flow, distance / draw(st.sampled_from([1, 3])), labels=draw(labels(n)))
+
+
+def model_programs(kind):
+    return models().map(ok.Model.problem)
+
+
 _BUILDERS = {
+    binary_programs: (ok.BinaryProgram,),
+    model_programs: (type(ok.Model().problem()),),
+    assignments: (ok.QAP,),
     clause_problems: (ok.SAT, ok.MaxSAT, ok.NAEMaxSAT, ok.XORMaxSAT),
     graph_problems: (ok.MaxCut, ok.VertexCover, ok.IndependentSet, ok.MaxClique, ok.Graph),
     quadratic_problems: (ok.Ising, ok.QUBO),

@@ -167,13 +167,7 @@ def test_negative_weights_are_read_as_pysat_reads_them(text):
 @pytest.mark.parametrize(
     ("text", "name"),
     [
-        ("* #variable= 2 #constraint= 1\nmin: +1 x1 +2 x2 ;\n+1 x1 +1 x2 >= 1 ;\n", "OPB"),
-        ("* a remark\n+1 x1 +1 x2 >= 1 ;\n", "OPB"),
-        ("soft: 6 ;\n[2] +1 x1 >= 1 ;\n", "WBO"),
-        ("\\ model\nMinimize\n obj: x + 2 y\nSubject To\nEnd\n", "LP"),
-        ("NAME test\nROWS\n N obj\n", "MPS"),
-        ("3\n" + "0 1 2\n" * 6, "QAPLIB"),
-        ("p cnf 2 1\nx1 2 0\n", "'x' lines"),
+        ("max: 3 x + 2 y;\nc1: x + y <= 4;\n", "lp_solve"),
         ("*Vertices 2\n*Edges\n1 2\n", "Pajek"),
         ("graph G {\n a -- b\n}\n", "DOT"),
         (b"DIMODBQM\x02\x00", "dimod"),
@@ -195,11 +189,15 @@ def test_an_ending_of_another_format_warns_and_still_opens(ending, tmp_path):
         assert ok.read(path, type(problem)) == problem
 
 
-def test_lp_is_not_written(tmp_path):
-    with pytest.raises(ValueError, match="LP, which optimkit does not write"):
-        ok.write(ok.QUBO(MATRIX), path := tmp_path / "a.lp")
-    ok.write(ok.QUBO(MATRIX), path, format="qbsolv")
-    assert ok.read(path) == ok.QUBO(MATRIX)
+@pytest.mark.parametrize("ending", ["lp", "mps", "opb", "wbo"])
+def test_another_format_under_the_ending_of_a_program_still_opens(ending, tmp_path):
+    path = tmp_path / f"a.{ending}"
+    for name, (_, problem) in SAMPLES.items():
+        if name in ("cnf", "wcnf", "dimacs", "gset", "coo", "qbsolv", "tsplib", "csv", "json"):
+            ok.write(problem, path, format=name)
+            assert ok.read(path, type(problem)) == problem
+    with pytest.raises(ValueError, match=r"cannot hold ok\.MaxCut"):
+        ok.write(ok.MaxCut(WEIGHTED), path)
 
 
 @pytest.mark.parametrize("problem", [ok.TSP.from_points(POINTS), ok.TSP([[0, np.inf], [1, 0]])])

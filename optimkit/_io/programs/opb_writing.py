@@ -97,7 +97,8 @@ def _text(listing: Listing, *, is_weighted: bool) -> Iterator[str]:
     for row in rows:
         weight = f"[{row.weight}] " if row.weight else ""
         limit = _least(row) if row.lower == -math.inf else row.lower
-        yield f"{weight}{_terms(row, names)}{'=' if row.lower == row.upper else '>='} {int(limit)} ;\n"
+        relation = "=" if row.lower == row.upper else ">="
+        yield f"{weight}{_terms(row, names)}{relation} {int(limit)} ;\n"
 
 
 def _header(listing: Listing, goal: Row, rows: list[Row], is_weighted: bool) -> str:

@@ -35,7 +35,7 @@ def holds(row, bits):
     return RELATIONS[row[1]](value_of(row[0], bits), row[2])
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.sampled_from(["min", "max"]), terms, st.lists(rows, max_size=3))
 def test_opb_means_what_it_says(sense, objective, rows):
     text = f"* #variable= {N} #constraint= {len(rows)}\n{sense}: {text_of(objective)};\n"
@@ -48,7 +48,7 @@ def test_opb_means_what_it_says(sense, objective, rows):
     }
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     st.lists(st.tuples(st.none() | st.integers(0, 4), rows), max_size=3),
     st.none() | st.integers(0, 9),

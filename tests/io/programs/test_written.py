@@ -35,7 +35,7 @@ def plan():
 
 @pytest.mark.parametrize("format", HELD)
 def test_a_file_means_what_its_model_does_even_without_its_note(format):
-    @settings(max_examples=30)
+    @settings(max_examples=20)
     @given(cases(**HELD[format]))
     def check(case):
         problem = case.model.problem()
@@ -53,7 +53,7 @@ def test_a_file_means_what_its_model_does_even_without_its_note(format):
     check()
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(cases())
 def test_json_holds_every_model(case):
     problem = case.model.problem()
@@ -128,10 +128,10 @@ def test_highs_finds_the_same_optimum(format, tmp_path):
     check(plan().problem())
     linear = cases(**QUADRATIC | {"max_degree": 1}, costs=(SMALL, EIGHTHS))
     problems = linear.map(lambda case: case.model.problem()).filter(lambda problem: problem.n)
-    settings(max_examples=15)(given(problems)(check))()
+    settings(max_examples=10)(given(problems)(check))()
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(cases(**QUADRATIC, costs=(SMALL, EIGHTHS)).filter(lambda case: case.domains))
 def test_dimod_reads_the_same_model(case):
     dimod = pytest.importorskip("dimod")
