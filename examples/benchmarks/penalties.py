@@ -110,11 +110,17 @@ def tours(quick: bool) -> None:
             model = as_model(ok.QAP(np.roll(np.eye(n, dtype=int), 1, axis=1), lengths))
             qubo = by_dimod(model, 2 * int(lengths.max()))[0]
             found = [ok.solve(qubo, time_limit=SECONDS, rng=0).solution, *annealed(qubo, SECONDS)]
-            yield [n, ok.solve(ok.TSP(lengths)).objective, *(round(qubo.evaluate(x)) for x in found)]
+            yield [
+                n,
+                ok.solve(ok.TSP(lengths)).objective,
+                *(round(qubo.evaluate(x)) for x in found),
+            ]
 
     header = ["Cities", "Optimum", "optimkit", *PEERS]
     table("Random cities in the one-hot QUBO, 5 s", header, rows())
 
 
 if __name__ == "__main__":
-    main({f.__name__: f for f in (constrained, qoblib, tours)}, "dimod", "dwave-samplers", "openjij")
+    main(
+        {f.__name__: f for f in (constrained, qoblib, tours)}, "dimod", "dwave-samplers", "openjij"
+    )

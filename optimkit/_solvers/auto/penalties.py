@@ -25,7 +25,7 @@ from optimkit._solvers.penalties.remainder import Penalised
 
 #: Recognition takes about this many ticks, and this many for each term. Unless penalties are
 #: likely, it waits until the run has had this many times that.
-READING_WORK, TERM_WORK, WAIT = 3_000_000, 600, 60
+READING_WORK, TERM_WORK, WAIT = 5_000_000, 3000, 60
 #: The couplings that are sampled to tell, and the highest degree of spin polynomials that are read.
 SAMPLE, MOST_SPIN_DEGREE = 2048, 4
 #: Penalties are likely if the couplings add up to this share of their sizes, or one is this many
@@ -34,6 +34,8 @@ LIKELY_BALANCE, LIKELY_OUTLIER = 0.5, 30
 #: The shares of the search on the problem as given, while a broken constraint might pay; of the
 #: program; of the independent set; and of meeting in the middle, beside an objective and alone.
 PLAIN, PROGRAM, GRAPH, MEETING = 1, 12, 12, (1, 6)
+#: The plain search's share while its best solution beats all that keep the constraints.
+WEAK = 20
 PACING = Pacing(turn_share=1 / 20, shortest_turn=2, longest_turn=50, bonus=2, holder_bonus=2)
 #: With no limit, a run on a problem with penalties has at least this many steps.
 FEWEST_STEPS = 300
@@ -81,16 +83,28 @@ def _steps_to_wait(problem: Penalised) -> float:
     else:
         u, v = problem.pairs[::step].T
         couplings = problem.coefficients[::step][u != v]
-    # With no fields, only a constraint that half of all spins be up keeps the mirror symmetry.
-    mirrored = isinstance(problem, Ising) and 4 * _size(problem) < problem.n**2
-    mirrored = mirrored and isinstance(problem, Ising) and not problem.h.any()
-    if problem.n <= QUICK_TO_ENUMERATE or not len(couplings) or mirrored or work == math.inf:
+    if problem.n <= QUICK_TO_ENUMERATE or not len(couplings) or work == math.inf:
+        return math.inf
+    # Of all constraints, only a bisection of most of the bits keeps the mirror symmetry.
+    if 4 * _size(problem) < problem.n**2 and _seems_a_cut_problem(problem):
         return math.inf
     sizes = np.sort(np.abs(couplings, dtype=float))
     balance, positive = couplings.sum(dtype=float) / sizes.sum(), np.mean(couplings > 0)
     likely = balance > LIKELY_BALANCE or (balance < -LIKELY_BALANCE and positive > 0.15)
     likely |= sizes[-1] > LIKELY_OUTLIER * sizes[len(sizes) // 2]
     return 0 if likely else WAIT * work / STEP_WORK
+
+
+def _seems_a_cut_problem(problem: Penalised) -> bool:
+    """Whether it has no fields when it is written in spins, as far as a few variables show."""
+    if not isinstance(problem, QUBO):
+        return isinstance(problem, Ising) and not problem.h.any()
+    (u, v), values = problem.pairs.T, problem.coefficients
+    for bit in v[:: len(v) // 3 + 1].tolist():
+        own = np.concatenate([values[u == bit], values[v == bit]]).astype(float)
+        if abs(own.sum()) > 1e-9 * np.abs(own).sum():
+            return False
+    return True
 
 
 def _solve_readings(readings: Readings, search: Search) -> Task[None]:
@@ -102,20 +116,27 @@ def _solve_readings(readings: Readings, search: Search) -> Task[None]:
             return
         members.append(Member(_CoverStrategy(), part, GRAPH, plans_for="share", starts="initial"))
         beyond = math.inf
-    has_objective = False
-    if readings.program:
-        (part,) = readings.program.searches(search)
+    program, has_objective = readings.program, False
+    if program:
+        (part,) = program.searches(search)
         members.append(Member(_ProgramStrategy(), part, PROGRAM, starts="initial"))
-        beyond = max(beyond, readings.program.objective.bound(math.inf))
-        has_objective = bool(readings.program.parts[0]._formulation.costs.any())
+        beyond = max(beyond, program.objective.bound(math.inf))
+        has_objective = bool(program.parts[0]._formulation.costs.any())
     if readings.least_squares:
         meeting = _MeetInTheMiddle(form=readings.least_squares)
         members.append(Member(meeting, search, MEETING[not has_objective]))
 
     def plain_share() -> float:
-        return PLAIN * (not search.incumbent.reaches(beyond))
+        if search.incumbent.reaches(beyond):
+            return 0
+        if not (program and part.best and search.best):
+            return PLAIN
+        kept, error = program.objective.estimate(part.best.estimate, part.best.error)
+        return WEAK if search.best.estimate + search.best.error < kept - error else PLAIN
 
-    members.append(Member(_SpinStrategy(), search, plain_share, plans_for="share", starts="initial"))
+    members.append(
+        Member(_SpinStrategy(), search, plain_share, plans_for="share", starts="initial")
+    )
     problem: Any = search.problem
     steps = max(usual_work(search, _size(problem)) / STEP_WORK, FEWEST_STEPS)
     yield from Scheduler(search, members, PACING, STEP_WORK * TICK).run(lambda: steps)

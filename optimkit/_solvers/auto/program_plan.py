@@ -1,19 +1,23 @@
 """Which solvers ``ok.solve`` runs on a program, and their shares of the time."""
 
 import weakref
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from optimkit._core.nested import hand_over
 from optimkit._core.scheduler import Member, Pacing, Scheduler
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
 from optimkit._forms.programs.structure import Structure
 from optimkit._forms.programs.table import Table
+from optimkit._solvers.auto.clauses import _ClauseStrategy
 from optimkit._solvers.auto.parts import STEP_WORK
-from optimkit._solvers.programs.base import derived
+from optimkit._solvers.programs.base import _ProgramSolver, derived
+from optimkit._solvers.programs.circuits import as_circuit, circuit_size
 from optimkit._solvers.programs.exact.backtracking import _EveryState, state_bits
 from optimkit._solvers.programs.exact.branch_and_cut import _NeighbourhoodSearch, _ProgramCuts
 from optimkit._solvers.programs.local.covering import is_covering
@@ -38,14 +42,15 @@ SHARES = {
     "branch and cut":  (12,    1,     2,    0,    0.5),
     "neighbourhoods":  (0.2,   0.2,   0,    0,    0),
     "clauses":         (0.3,   0,     2,    2,    1),
+    "circuit":         (1,     0,     4,    4,    2),
     "backtracking":    (0.2,   0,     0.5,  0.5,  0.3),
 }
 # fmt: on
 LINEAR, LARGE, FEW_PRODUCTS, MANY_PRODUCTS, FEASIBILITY = range(5)
 #: The fewest bits and entries that count as large, and the most bits that count as few.
 LARGE_SIZE, FEW_BITS = 5000, 300
-#: The most products that count as few, and the largest table that HiGHS is given.
-MOST_FEW, MOST_FOR_HIGHS = 2000, 2_000_000
+#: The most products that count as few, in all and for each bit; and the largest table for HiGHS.
+MOST_FEW, FEW_A_BIT, MOST_FOR_HIGHS = 2000, 5, 2_000_000
 #: On a linear program, a heuristic has at least this share while it gains: until its time is this
 #: many times that of its last improvement. While no solution is known, it has the last.
 GAINING_SHARE, PATIENCE, SEEKING_SHARE = 8, 3, 2
@@ -53,8 +58,11 @@ GAINING_SHARE, PATIENCE, SEEKING_SHARE = 8, 3, 2
 STALL_STEPS = 1000
 #: Beyond a basis, a core has this many bits for each of the basis, and this many at least.
 NARROW_CORE, WIDE_CORE, COVER_CORE = (0.6, 24), (1.5, 60), (2, 60)
-#: Backtracking takes part if there are at most 2 to this power states.
-REACHABLE = 64
+#: A circuit of up to this many gates is tried if no solution is known after this many steps.
+MOST_GATES, CIRCUIT_DELAY = 30_000, 100
+#: Backtracking takes part if there are at most 2 to this power states. Up to the second
+#: power it will end soon, and has this share.
+REACHABLE, NEAR, NEAR_SHARE = 64, 26, 8
 #: The ticks of a branch; of a trial and a bit's score, beyond their entries; of an entry; and of
 #: the work between two of HiGHS's callbacks.
 BRANCH_WORK, TRIAL_WORK, SCORE_WORK, ENTRY_WORK, CALLBACK_WORK = 300, 40, 10, 8, 3_000_000
@@ -73,6 +81,13 @@ class _Heuristic(Member):
         return max(super().own_share, GAINING_SHARE * (self.spent < PATIENCE * self.improved_at))
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
+class _Circuit(_ProgramSolver):
+    def _search_table(self, table: Table, search: Search) -> Task[None]:
+        (part,) = (yield from derived(search, table, as_circuit)).searches(search)
+        yield from hand_over(search, part, _ClauseStrategy())
+
+
 def plan(
     table: Table, scheduler: Scheduler, clauses: tuple[Solver, Search] | None
 ) -> Task[list[Member]]:
@@ -83,6 +98,7 @@ def plan(
     sweep = 1000 + TRIAL_WORK * table.n + ENTRY_WORK * entries + len(table.products) // 10
     move = 500 + SCORE_WORK * min(table.n, 3000) + 4 * ENTRY_WORK * entries // table.n
     first, small = search.index == 0, table.size <= MOST_FOR_HIGHS
+    run = weakref.proxy(scheduler)  # A cycle would keep the problem's memory.
 
     def add(name: str, solver: Solver, work: float, heuristic: bool = True, **more: Any) -> None:
         role = _Heuristic if heuristic and kind <= LARGE else Member
@@ -94,8 +110,14 @@ def plan(
     if clauses:
         share, pace = SHARES["clauses"][kind], _pace(clauses[1])
         members.append(Member(*clauses, share, pace, starts="initial"))
-    if first and (yield from state_bits(table)) <= REACHABLE:
+    elif table.hard.all() and (gates := circuit_size(table)) <= MOST_GATES:
+        circuit = Member(_Circuit(), search, 0, STEP_WORK / (1000 + 70 * gates))
+        circuit.share = _share_of_a_last_resort(run, SHARES["circuit"][kind])
+        members.append(circuit)
+    if first and (bits := (yield from state_bits(table))) <= REACHABLE:
         add("backtracking", _EveryState(), branch_work(table), heuristic=False)
+        if bits <= NEAR and kind != LARGE:
+            members[-1].share = NEAR_SHARE
     if (yield from derived(search, table, is_partitioning)):
         add("row prices", _RowPricing(), sweep)
     if small:
@@ -108,9 +130,19 @@ def plan(
         cuts = _ProgramCuts(to_the_end=False, heuristics=kind == LINEAR and not suits_moves)
         add("branch and cut", cuts, CALLBACK_WORK, heuristic=False)
         if kind == LARGE:
-            run = weakref.proxy(scheduler)
             members[-1].share = lambda: _share_of_a_late_proof(run)
     return members
+
+
+def _share_of_a_last_resort(run: Scheduler, share: float) -> Callable[[], float]:
+    """It keeps its share for as long as it holds the best solution."""
+
+    def now() -> float:
+        if run.search.best is None:
+            return share * (run.spent > CIRCUIT_DELAY)
+        return share * bool(run.holder and isinstance(run.holder.solver, _Circuit))
+
+    return now
 
 
 def _share_of_a_late_proof(run: Scheduler) -> float:
@@ -122,7 +154,11 @@ def _kind(table: Table, suits_moves: bool) -> int:
     if not table.costs.any() and table.hard.all():
         return FEASIBILITY
     if len(table.products):
-        return FEW_PRODUCTS if len(table.products) <= MOST_FEW else MANY_PRODUCTS
+        return (
+            FEW_PRODUCTS
+            if len(table.products) <= min(MOST_FEW, FEW_A_BIT * table.n)
+            else MANY_PRODUCTS
+        )
     return LARGE if suits_moves and table.size >= LARGE_SIZE else LINEAR
 
 

@@ -21,8 +21,10 @@ EVEN_SHARE, EVENNESS = 0.7, 0.2
 LEAST_GAIN = 0.3
 #: The most heavy neighbours that are searched for cliques, unless they are all one.
 MOST_NEIGHBOURS, LARGEST_GROUP = 600, 5000
-#: The search ends once this many more bits have been in no clique than there are cliques.
-MOST_FAILURES = 8
+#: A bit that is in more cliques than this is more likely a vertex of some graph.
+MOST_OF_A_BIT = 6
+#: The search ends once this many bits have been in no clique, and one for every two cliques.
+MOST_FAILURES = 3
 #: The most overlapping cardinalities whose limits are solved for.
 MOST_OVERLAPPING = 500
 
@@ -38,12 +40,12 @@ class Clique(NamedTuple):
 
 
 def levels(weights: NDArray[Any], gap: float) -> list[float]:
-    """Positive numbers that each lie in a gap of the positive weights, falling, and then 0."""
+    """Positive numbers that each lie in a gap of the positive weights, falling; the last is below all."""
     bins = np.maximum(weights, 0).astype(np.float64).view(np.int64) >> 48  # 16 to an octave.
     filled = (np.flatnonzero(np.bincount(bins)[1:]) + 1)[::-1]
     lows, highs = ((filled + k << 48).view(np.float64) for k in (0, 1))
     wide = np.flatnonzero(lows[:-1] > gap * highs[1:])
-    return [*np.sqrt(lows[wide] * highs[wide + 1]).tolist(), 0.0]
+    return [*np.sqrt(lows[wide] * highs[wide + 1]).tolist(), 0.99 * lows[-1] if len(lows) else 0.0]
 
 
 def take_groups(remainder: Remainder) -> Task[bool]:
@@ -119,7 +121,10 @@ def _cliques(pairs: _HeavyPairs, linear: NDArray[np.float64]) -> Task[list[Cliqu
     found, failures = list[Clique](), 0
     busy = np.flatnonzero(np.diff(pairs.starts) >= 2)
     for bit in busy[np.argsort(linear[busy], kind="stable")].tolist():
+        before = len(found)
         while len(near := pairs.neighbours(bit)) >= 2 and linear[bit] < 0:
+            if len(found) - before == MOST_OF_A_BIT:
+                return []
             own = pairs.weights[pairs.starts[bit] : pairs.starts[bit + 1]]
             if -linear[bit] < LEAST_GAIN / 2 * own[own > pairs.level].min():
                 break
@@ -130,9 +135,14 @@ def _cliques(pairs: _HeavyPairs, linear: NDArray[np.float64]) -> Task[list[Cliqu
                 failures += len(near) > 2
                 break
             found.append(clique)
-        if failures > MOST_FAILURES + len(found):
+        if failures > MOST_FAILURES + len(found) // 2:
             return []
-    return found
+    # Cliques that leave many heavy pairs, and some of their bits, may be chance.
+    covered = np.zeros(len(linear), bool)
+    for clique in found:
+        covered[clique.bits] = True
+    explained = 3 * np.count_nonzero(pairs.weights > pairs.level) <= len(pairs.weights)
+    return found if explained or (len(found) and covered[busy].mean() >= 0.95) else []
 
 
 def _taken(pairs: _HeavyPairs, bits: Indices, linear: NDArray[np.float64]) -> Clique | None:
@@ -150,7 +160,9 @@ def _taken(pairs: _HeavyPairs, bits: Indices, linear: NDArray[np.float64]) -> Cl
 
 def _limits(cliques: list[Clique], linear: NDArray[np.float64]) -> list[int]:
     """How many bits each clique asks for: where the penalties are least, over real numbers."""
-    sizes, prices = (np.array(x) for x in zip(*((len(c.bits), c.typical / 2) for c in cliques)))
+    sizes, prices = (
+        np.array(x) for x in zip(*((len(c.bits), c.typical / 2) for c in cliques), strict=True)
+    )
     bits = np.concatenate([clique.bits for clique in cliques])
     owners = np.repeat(np.arange(len(cliques)), sizes)
     loads = np.bincount(bits, prices[owners], len(linear))
@@ -162,4 +174,7 @@ def _limits(cliques: list[Clique], linear: NDArray[np.float64]) -> list[int]:
         members[owners, bits] = 1
         shared = (members @ members.T).astype(float)
         ratios = shared @ np.linalg.lstsq(shared * prices @ shared, pulls, rcond=1e-12)[0]
+    # The triangles of a cut problem ask for one and a half.
+    if np.median(sizes) <= 5 and np.median(np.abs(ratios - np.rint(ratios).clip(1))) > 0.35:
+        return [0] * len(cliques)
     return np.maximum(np.rint(ratios), 1).astype(int).tolist()

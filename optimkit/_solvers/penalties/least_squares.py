@@ -14,7 +14,7 @@ from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
 from optimkit._linear.highs import import_scipy
-from optimkit._solvers.penalties.remainder import Remainder
+from optimkit._solvers.penalties.remainder import Remainder, Way
 
 #: The most equations, the most bits, and the share of the largest weight that may be unexplained.
 MOST_RANK, MOST_BITS, MISFIT = 10, 1000, 1e-7
@@ -31,6 +31,7 @@ class LeastSquares:
     vectors: NDArray[np.float64]
     target: NDArray[np.float64]
     costs: NDArray[np.float64]
+    way: Way
 
     @classmethod
     def of(cls, remainder: Remainder) -> "LeastSquares | None":
@@ -56,7 +57,7 @@ class LeastSquares:
             return None
         linear = remainder.linear - gram.diagonal()
         target = np.linalg.lstsq(vectors, -linear / 2, rcond=None)[0]
-        return cls(vectors, target, linear + 2 * vectors @ target)
+        return cls(vectors, target, linear + 2 * vectors @ target, remainder.way)
 
     def value(self, bits: NDArray[Any]) -> float:
         return float(((bits @ self.vectors - self.target) ** 2).sum() + self.costs @ bits)
@@ -74,7 +75,9 @@ class _MeetInTheMiddle(Solver):
         n, half, rounds = problem.n, FIRST_HALF, 0
         has_costs = np.abs(self.form.costs).max() > MISFIT * (self.form.vectors**2).sum(1).max()
         while True:
-            best = problem._to_bits(search.best.solution) if search.best else np.zeros(n, np.uint8)
+            best = (
+                self.form.way.project(search.best.solution) if search.best else np.zeros(n, np.int8)
+            )
             free = search.rng.permutation(n)[: 2 * half]
             start = best if has_costs and rounds % 4 else self._centred(free, search.rng)
             yield from self._round(search, start, free, self.form.value(best))
@@ -106,13 +109,15 @@ class _MeetInTheMiddle(Solver):
             search.steps += 1
             wanted = left[first : first + BATCH]
             room = best - paid - wanted[:, -1].min() - right[:, -1].min()
-            distances, nearest = tree.query(wanted[:, :-1], distance_upper_bound=max(room, 0) ** 0.5)
+            distances, nearest = tree.query(
+                wanted[:, :-1], distance_upper_bound=max(room, 0) ** 0.5
+            )
             values = distances**2 + paid + wanted[:, -1] + right[nearest % len(right), -1]
             if values[at := int(values.argmin())] < best:
                 best = values[at]
                 for half, number in zip(halves, (first + at, nearest[at]), strict=True):
                     bits[half] = number >> np.arange(len(half)) & 1
-                search.offer(search.problem._from_bits(bits.copy()))
+                search.offer(self.form.way.lift(bits))
 
 
 def _subset_sums(rows: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -39,6 +39,10 @@ def take_products(remainder: Remainder) -> Task[bool]:
             return False
         if tried % 64 == 63:
             yield
+    # By chance, a few pairs of an objective look the same. Then many others are as heavy.
+    heavy = np.count_nonzero(remainder.weights <= -2 * min((f[3] for f in found), default=np.inf))
+    if heavy > 4 * len(found):
+        return False
     for count, (z, x, y, price) in enumerate(found):
         price = max(round(price), 1) if remainder.whole else price
         ends = np.array([[x, x, y], [y, z, z]])

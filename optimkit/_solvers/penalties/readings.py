@@ -18,15 +18,17 @@ from optimkit._problems.programs.constraints import Stated
 from optimkit._problems.programs.formulation import Domains
 from optimkit._problems.programs.names import Family, Names
 from optimkit._problems.programs.polynomials import Polynomials
-from optimkit._solvers.penalties.groups import levels, take_groups
+from optimkit._solvers.penalties.groups import GAP, levels, take_groups
 from optimkit._solvers.penalties.least_squares import LeastSquares
 from optimkit._solvers.penalties.products import take_products
-from optimkit._solvers.penalties.remainder import LARGEST, Penalised, Remainder
+from optimkit._solvers.penalties.remainder import LARGEST, Penalised, Remainder, likeliest_up
 from optimkit._solvers.penalties.squares import EXACT, ROUGH, take_squares
 
 #: Taking penalties out can uncover others, so the search is repeated: up to this many times, while
 #: no more than this many pairs are left.
 ROUNDS, MOST_PAIRS_AGAIN = 4, 300_000
+#: Penalties that are found later have pairs of at least this share of the others' least price.
+LIGHTEST = 0.2
 #: Conflicts weigh this many times as much as any other pair, and this share of the least penalty.
 CONFLICT_GAP, CONFLICT_SHARE = 3, 0.75
 
@@ -43,15 +45,24 @@ class Readings:
 
 
 def read_penalties(problem: Penalised) -> Task[Readings]:
-    remainder = yield from Remainder.of(problem)
+    readings = yield from _read(problem, up := likeliest_up(problem))
+    if readings.found or not problem._has_spins:
+        return readings
+    return (yield from _read(problem, -up))
+
+
+def _read(problem: Penalised, up: int) -> Task[Readings]:
+    remainder = yield from Remainder.of(problem, up)
     if remainder is None or not len(remainder.weights):
         return Readings({})
     pairs, graph = len(remainder.weights), (yield from _independent_set(problem, remainder))
     squares = LeastSquares.of(remainder)
+    weighted_only = squares is not None and squares.vectors.shape[1] > 1
     for _ in range(ROUNDS):
-        if not (yield from _take_penalties(remainder, weighted_only=squares is not None)):
+        if not (yield from _take_penalties(remainder, weighted_only)):
             break
-        if len(remainder.weights) > MOST_PAIRS_AGAIN:
+        # Beneath products, a square is more likely a part of the objective than a penalty.
+        if len(remainder.weights) > MOST_PAIRS_AGAIN or "products" in remainder.found:
             break
     _drop_pairs_within_groups(remainder)
     covered = np.zeros(problem.n, bool)
@@ -72,6 +83,12 @@ def read_penalties(problem: Penalised) -> Task[Readings]:
 
 def _take_penalties(remainder: Remainder, weighted_only: bool) -> Task[bool]:
     """Try each kind, the surest first."""
+    if len(remainder.weights) > MOST_PAIRS_AGAIN and not weighted_only:
+        # Looking for twins takes long, and is in vain where all heavy pairs weigh the same.
+        heavy = remainder.weights[remainder.weights > levels(remainder.weights, GAP)[0]]
+        alike = len(heavy) >= remainder.n and heavy.max() < GAP * heavy.min()
+        if alike and (yield from take_groups(remainder)):
+            return True
     found = False
     stages = [take_squares(remainder, EXACT)]
     if not weighted_only:
@@ -79,7 +96,8 @@ def _take_penalties(remainder: Remainder, weighted_only: bool) -> Task[bool]:
     for stage in stages:
         if len(remainder.weights):
             found |= yield from stage
-    if found or weighted_only or not len(remainder.weights):
+            remainder.lightest = LIGHTEST * min((row.price for row in remainder.rows), default=0)
+    if found or not len(remainder.weights):
         return found
     return (yield from take_squares(remainder, ROUGH))
 
@@ -135,18 +153,20 @@ def _independent_set(problem: Penalised, remainder: Remainder) -> Task[Reduction
     u, v, weights = remainder.u, remainder.v, remainder.weights
     if remainder.longer or remainder.error or weights.min() <= 0:
         return None
-    if (weights < -0.999 * np.maximum(remainder.linear[u], remainder.linear[v])).any():
-        return None
+    for step in 1000, 1:
+        ends = remainder.linear[u[::step]], remainder.linear[v[::step]]
+        if (weights[::step] < -0.999 * np.maximum(*ends)).any():
+            return None
     constant, linear, _ = yield from remainder.exact_linear()
     gains, error = _rounded([max(-number, 0) for number in linear], True)
     if (weights < np.minimum(gains[u], gains[v])).any() or not gains.any():
         return None
-    graph, useful = Graph._from_indices(remainder.n, u, v), gains > 0
+    graph, useful, way = Graph._from_indices(remainder.n, u, v), gains > 0, remainder.way
     return Reduction.to(
         IndependentSet(graph, gains),
         ObjectiveMap(1, isinstance(problem.offset, int), constant, -1, error),
-        lambda chosen: problem._from_bits(((chosen > 0) & useful).view(np.uint8)),
-        lambda solution: problem._to_bits(solution).view(np.int8),
+        lambda chosen: way.lift(chosen * useful),
+        way.project,
     )
 
 
@@ -166,6 +186,7 @@ def _program(
     blocks = [Block(np.zeros(0, np.int64), np.zeros((0, 0), np.int32), costs[:0])] + [
         Block(np.zeros(len(bits), np.int64), bits.astype(np.int32), values.astype(costs.dtype))
         for bits, values in tables
+        if len(bits)
     ]
     yield
     lengths = [len(row.bits) for row in rows] + [2] * len(conflicts)
@@ -181,7 +202,12 @@ def _program(
     stated = Stated(matrix, lower, upper, np.zeros(count, np.int64), np.arange(count))
     names = Names([Family("penalty", (range(count),))])
     program = BinaryProgram._from_polynomials(
-        "min", range(n), Domains.binary(n), Polynomials(1, blocks), [stated], names
+        "min",
+        range(n),
+        Domains.binary(n),
+        Polynomials(1, blocks, is_collected=True),
+        [stated],
+        names,
     )
     yield
     # A solution that breaks a row pays its price on top of the least that the rest can be.
@@ -192,6 +218,6 @@ def _program(
     return Reduction.to(
         program,
         ObjectiveMap(1, integral, constant, 1, error, beyond=beyond),
-        lambda bits: problem._from_bits(bits.astype(np.uint8)),
-        lambda solution: problem._to_bits(solution).view(np.int8),
+        remainder.way.lift,
+        remainder.way.project,
     )

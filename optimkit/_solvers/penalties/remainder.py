@@ -34,6 +34,18 @@ class Row(NamedTuple):
     price: Any
 
 
+class Way(NamedTuple):
+    """Between bits and the problem's solutions. A 1 is the spin `up`, if that is not 0."""
+
+    up: int
+
+    def lift(self, bits: NDArray[Any]) -> NDArray[np.int8]:
+        return (self.up * (2 * bits.astype(np.int8) - 1) if self.up else bits).astype(np.int8)
+
+    def project(self, solution: NDArray[Any]) -> NDArray[np.int8]:
+        return (solution == (self.up or 1)).view(np.int8)
+
+
 @dataclass(eq=False)
 class Remainder:
     """The problem is this polynomial plus penalties that are never negative, give or take `error`.
@@ -42,6 +54,7 @@ class Remainder:
     """
 
     n: int
+    way: Way
     #: Pair k is ``u[k] < v[k]``, and they are sorted. Weights are int64 or float64.
     u: Indices
     v: Indices
@@ -55,6 +68,8 @@ class Remainder:
     #: `NOISE` if whoever made the coefficients may have rounded them, and otherwise 0.
     noise: float
     error: float = 0
+    #: A square with no pair this heavy is taken for a part of the objective.
+    lightest: float = 0
     rows: list[Row] = field(default_factory=list)
     #: How many constraints of each kind were found.
     found: dict[str, int] = field(default_factory=dict)
@@ -67,15 +82,20 @@ class Remainder:
         self._first_sizes = np.abs(self.weights, dtype=float)
 
     @classmethod
-    def of(cls, problem: Penalised) -> Task["Remainder | None"]:
-        """None if the coefficients are too large."""
-        error = 0.0
+    def of(cls, problem: Penalised, up: int = 1) -> Task["Remainder | None"]:
+        """A bit is 1 where its spin is `up`. None if the coefficients are too large."""
+        error, way = 0.0, Way(up * problem._has_spins)
         if isinstance(problem, Polynomial) and problem._has_spins and _degree(problem) > 2:
             size = float(np.abs(problem._coefficients).sum(dtype=float)) * 3 ** _degree(problem)
             if size >= LARGEST:
                 return None
             error = NOISE * size * (problem._coefficients.dtype.kind == "f")
-            problem = problem.to_polynomial(domain="binary")
+            signs = up ** lengths_of(problem._starts)
+            mirror = Polynomial._of_distinct_terms(
+                problem.n, problem._starts, problem._variables, signs * problem._coefficients
+            )
+            mirror._set(domain="spin", offset=problem.offset)
+            problem = mirror.to_polynomial(domain="binary")
         singles, fields, (u, v), couplings, longer = _terms(problem)
         yield
         spins, n, offset = problem._has_spins, problem.n, exactly(problem.offset)
@@ -84,7 +104,8 @@ class Remainder:
             return None
         linear, weights = np.bincount(singles, fields, n), couplings
         if spins:
-            linear = 2 * (linear - np.bincount(u, couplings, n) - np.bincount(v, couplings, n))
+            fields = up * fields
+            linear = 2 * (up * linear - np.bincount(u, couplings, n) - np.bincount(v, couplings, n))
             weights = 4 * couplings
         yield
 
@@ -100,7 +121,7 @@ class Remainder:
         if noise and 4 * largest < LARGEST and (weights == np.rint(weights)).all():
             weights = weights.astype(np.int64)
             noise *= bool(np.abs(weights).max(initial=0) >= 2**52)
-        return cls(n, u, v, weights.copy(), linear, exact_terms, longer, noise, error)
+        return cls(n, way, u, v, weights.copy(), linear, exact_terms, longer, noise, error)
 
     @property
     def whole(self) -> bool:
@@ -117,15 +138,18 @@ class Remainder:
         self.found[kind] = self.found.get(kind, 0) + count
 
     def take_square(self, kind: str, row: Row) -> bool:
-        """Take out ``price * (entries @ x - lower) ** 2``, if nearly all its pairs are there."""
+        """Take out ``price * (s - lower) * (s - upper)``, where s is the row's sum, unless many of
+        its pairs are absent or it is too light. The limits must be equal, or one apart."""
         bits, entries, price = row.bits, row.entries, row.price
         first, second = np.triu_indices(len(bits), 1)
-        too_large = self.whole and 2.0 * price * float(np.abs(entries).max()) ** 2 >= 2 * LARGEST
-        if too_large or np.mean(self.places(bits[first], bits[second]) < 0) > 0.3:
+        heaviest = 2.0 * price * float(np.abs(entries).max()) ** 2
+        if heaviest < self.lightest or (self.whole and heaviest >= 2 * LARGEST):
+            return False
+        if np.mean(self.places(bits[first], bits[second]) < 0) > 0.3:
             return False
         self.take_pairs(bits[first], bits[second], 2 * entries[first] * entries[second], price)
-        self.take_linear(bits, [a * (a - 2 * row.lower) for a in entries.tolist()], price)
-        self.taken_constant += exactly(price) * row.lower**2
+        self.take_linear(bits, [a * (a - row.lower - row.upper) for a in entries.tolist()], price)
+        self.taken_constant += exactly(price) * row.lower * row.upper
         self.add(kind, row)
         return True
 
@@ -180,6 +204,16 @@ class Remainder:
             if abs(linear[bit]) <= noisy[bit]:
                 error, linear[bit] = error + abs(linear[bit]), 0
         return constant - self.taken_constant, linear, error
+
+
+def likeliest_up(problem: Penalised) -> int:
+    """The spin that stands for 1. Few bits are 1 in most models, so the fields oppose it."""
+    if isinstance(problem, Ising):
+        return -1 if problem.h.sum(dtype=float) < 0 else 1
+    if isinstance(problem, Polynomial) and problem._has_spins:
+        fields = problem._coefficients[lengths_of(problem._starts) == 1]
+        return -1 if fields.sum(dtype=float) < 0 else 1
+    return 1
 
 
 def _degree(problem: Polynomial) -> int:

@@ -11,12 +11,17 @@ from numpy.typing import NDArray
 
 from optimkit._core.slices import Task
 from optimkit._problems.numbers import chunks
+from optimkit._problems.rows import starts_of
 from optimkit._solvers.penalties.remainder import Indices, Remainder, Row
 
 #: How far from proportional twins may be: without an objective on their pairs, and with one.
-EXACT, ROUGH = 1e-11, 0.03
+EXACT, ROUGH = 1e-14, 0.03
 #: How far from whole numbers the entries may then be.
 STRAYS = {EXACT: 1e-4, ROUGH: 0.2}
+#: The pairs that are tried before all are searched for rough twins.
+PROBES = 16
+#: Shorter equations may be chance.
+SHORTEST = {EXACT: 3, ROUGH: 6}
 #: The smallest or the largest entry is at most this.
 MOST_UNITS = 4096
 #: The most entries of an equation, and the failures after which the search ends.
@@ -25,6 +30,8 @@ LONGEST, MOST_FAILURES = 5000, 20
 
 def take_squares(remainder: Remainder, tolerance: float) -> Task[bool]:
     """Return whether any was found."""
+    if tolerance == ROUGH and not _may_have_twins(remainder):
+        return False
     first, second = yield from _twins(remainder, tolerance)
     if not len(first):
         return False
@@ -38,6 +45,8 @@ def take_squares(remainder: Remainder, tolerance: float) -> Task[bool]:
     chosen = np.array([c[np.argsort(-np.abs(remainder.linear[c]))[:2]] for c in classes])
     columns, failures, found = _columns(remainder, chosen.ravel()), 0, 0
     for twins, (s, t) in zip(classes, chosen.tolist(), strict=True):
+        if not remainder.weights[remainder.places(np.array([s]), np.array([t]))].any():
+            continue  # Other twins have shown the same equation.
         row = _equation(remainder, twins, s, columns[s], t, columns[t], tolerance)
         taken = row is not None and remainder.take_square(_kind(row), row)
         found, failures = found + taken, failures + (not taken)
@@ -51,7 +60,23 @@ def take_squares(remainder: Remainder, tolerance: float) -> Task[bool]:
 def _kind(row: Row) -> str:
     if (row.entries != 1).any():
         return "equations"
-    return "one-hot groups" if row.lower == 1 else "cardinalities"
+    return {(0, 1): "at-most-ones", (1, 1): "one-hot groups"}.get(row[2:4], "cardinalities")
+
+
+def _may_have_twins(remainder: Remainder) -> bool:
+    """Whether the bits of any of a few heavy pairs have about proportional weights."""
+    stretches = np.array_split(np.abs(remainder.weights), min(PROBES, len(remainder.weights)))
+    pairs = starts_of(np.array([len(s) for s in stretches]))[:-1] + [s.argmax() for s in stretches]
+    ends = np.column_stack([remainder.u[pairs], remainder.v[pairs]])
+    columns, both = _columns(remainder, ends.ravel()), np.zeros((2, remainder.n))
+    for s, t in ends.tolist():
+        both[:] = 0
+        both[0, columns[s][0]], both[1, columns[t][0]] = columns[s][1], columns[t][1]
+        both[:, [s, t]] = 0
+        (first, shared), (_, second) = both @ both.T
+        if shared**2 > (1 - 4 * ROUGH) * first * second:
+            return True
+    return False
 
 
 def _twins(remainder: Remainder, tolerance: float) -> Task[tuple[Indices, Indices]]:
@@ -119,7 +144,9 @@ def _equation(
     at = int(bits.searchsorted(s))
     bits, profile = np.insert(bits, at, s), np.insert(weights.astype(float), at, own)
     entries = _whole_multiples(profile, STRAYS[tolerance]) if own > 0 else None
-    if entries is None or not entries[at] or not 3 <= np.count_nonzero(entries) <= LONGEST:
+    if entries is None or not entries[at] or np.count_nonzero(entries) > LONGEST:
+        return None
+    if np.count_nonzero(entries) < SHORTEST[tolerance]:
         return None
     # The weights that a slack bit has give the price exactly.
     others = np.delete(entries, at)
@@ -135,6 +162,9 @@ def _equation(
     if price <= 0 or not is_twin.any():
         return None
     limits = (entries - remainder.linear[bits] / (float(price) * entries))[is_twin] / 2
+    if (entries == 1).all() and np.median(limits) < 0.75:  # Nothing rewards the first bit.
+        stands_out = remainder.rows or 2 * price >= -remainder.linear[bits].min() > 0
+        return Row(bits, entries, 0, 1, price) if stands_out else None
     # Bits with no cost of their own give a whole limit.
     strays = np.abs(limits - np.rint(limits))
     clean = limits[strays <= 1e-9 + 1e-13 * np.abs(limits)]

@@ -11,7 +11,7 @@ from optimkit._core.reduction import Reduction
 from optimkit._core.slices import Task
 from optimkit._forms.programs.structure import Structure
 from optimkit._forms.programs.table import Table
-from optimkit._problems.numbers import exact_sum
+from optimkit._problems.numbers import chunks, exact_sum
 from optimkit._problems.programs.qap import QAP
 from optimkit._problems.rows import lengths_of
 from optimkit._problems.tsp import TSP
@@ -35,14 +35,21 @@ def as_assignment(table: Table) -> Task[Reduction[QAP] | None]:
     if table.costs.dtype.kind == "i" and np.abs(table.costs).max() > 2**58:
         return None
     size, costs = len(bits), table.costs[table.n :]
-    ends = np.argsort(bits.ravel())[table.products.variables.reshape(-1, 2)]
-    (i, j), (a, b) = np.divmod(np.sort(ends, axis=1).T, size)
-    yield
-    apart, upper = (i != j) & (a != b), np.triu_indices(size, 1)
-    numbers = np.zeros((size, size), np.int64)
-    numbers[upper] = np.arange(len(upper[0]))
-    blocks = np.zeros((len(upper[0]), size, size), costs.dtype)
-    blocks[numbers[i[apart], j[apart]], a[apart], b[apart]] = costs[apart]
+    facility, location = (
+        part.astype(np.int32) for part in np.divmod(np.argsort(bits.ravel()), size)
+    )
+    upper, numbers = np.triu_indices(size, 1), np.full((size, size), -1, np.int32)
+    numbers[upper] = numbers[upper[::-1]] = np.arange(len(upper[0]))
+    # Pairs that no permutation has go to the last block, or to a diagonal.
+    blocks = np.zeros((len(upper[0]) + 1, size, size), costs.dtype)
+    for part in chunks(len(costs)):
+        ends = table.products.variables.reshape(-1, 2)[part].T
+        (i, j), (a, b) = facility.take(ends), location.take(ends)
+        cells = np.where(i < j, a * size + b, b * size + a)
+        blocks.reshape(-1)[numbers.take(i * size + j) * size**2 + cells] = costs[part]
+        yield
+    blocks = blocks[:-1]
+    blocks[:, np.arange(size), np.arange(size)] = 0
     flow, distance, error = *np.zeros((2, size, size), costs.dtype), 0.0
     # The symmetric parts of the two matrices multiply each other, and so do the antisymmetric ones.
     for sign in 1, -1:

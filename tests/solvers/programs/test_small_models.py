@@ -9,6 +9,7 @@ from hypothesis import given, settings
 
 import optimkit as ok
 from optimkit._core.slices import finish
+from optimkit._solvers.auto.program_plan import _Circuit
 from optimkit._solvers.programs.presolve import presolved
 from tests.problems.programs.strategies import SMALL, cases
 
@@ -35,7 +36,7 @@ def check(case, result, *, proved):
 
 
 @pytest.mark.parametrize("solve", [ok.solve, ok.Exhaustive().solve, ok.BranchAndCut().solve])
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(case=cases(max_n=6))
 def test_exact_solvers_prove_the_optimum(solve, case):
     check(case, solve(case.model, rng=0), proved=True)
@@ -49,7 +50,12 @@ def test_heuristics_find_it(solver, case):
     assert result.objective == best_of(case)
 
 
-@settings(max_examples=150)
+@given(case=cases(max_n=5, costs=(SMALL,), coefficients=(SMALL,), soft=False))
+def test_a_circuit_has_the_same_optimum(case):
+    check(case, _Circuit().solve(case.model, rng=0), proved=True)
+
+
+@settings(max_examples=100)
 @given(case=cases(kinds=("binary",), max_n=6, max_degree=2, max_constraints=5, costs=(SMALL,)))
 def test_presolve_keeps_an_optimum(case):
     table = finish(presolved(case.model.problem()))

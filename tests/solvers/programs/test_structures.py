@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import optimkit as ok
+from optimkit._solvers.auto.program_plan import _Circuit
 from optimkit._solvers.programs.local.prices import _RowPricing
 from optimkit._solvers.programs.local.solvers import _StructuredAnnealing
 from tests.oracles import brute_force
@@ -123,3 +124,11 @@ def test_assignments_against_enumeration(scale):
     for solver in ok.TabuSearch(), ok.ParallelTempering(), ok.Exhaustive():
         assert solver.solve(problem, max_steps=5000, rng=0).objective == best
     assert ok.solve(problem, rng=0).status == "optimal"
+
+
+def test_a_product_of_two_primes_is_factored():
+    m = ok.Model()
+    p, q = m.integer("p", 2, 1023), m.integer("q", 2, 1023)
+    m.add(p * q == 877 * 991)
+    m.minimize(p)
+    assert _Circuit().solve(m, rng=0).value(p) == 877
