@@ -36,7 +36,7 @@ def by_dimod(model: ok.Model, penalty: float) -> tuple[ok.QUBO, Callable[[np.nda
     cqm = ok.interop.to_dimod(model)
     qubo = ok.interop.from_dimod(dimod.cqm_to_bqm(cqm, penalty)[0])
     mixed, places = shuffled(qubo)
-    number = {label: place for label, place in zip(qubo.labels, places, strict=True)}
+    number = dict(zip(qubo.labels, places, strict=True))
     own = [number[label] for label in model.problem().labels]
     return mixed, lambda solution: solution[own]
 

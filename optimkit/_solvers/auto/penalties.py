@@ -74,7 +74,7 @@ def _size(problem: Penalised) -> int:
 
 def _steps_to_wait(problem: Penalised) -> float:
     """0 if penalties are likely, and infinite if there can be none worth finding."""
-    step, work = _size(problem) // SAMPLE + 1, READING_WORK + TERM_WORK * _size(problem)
+    step, work = _size(problem) // SAMPLE + 1, float(READING_WORK + TERM_WORK * _size(problem))
     if isinstance(problem, Polynomial):
         degrees = lengths_of(problem._starts)
         couplings = problem._coefficients[::step][degrees[::step] == 2]

@@ -40,7 +40,7 @@ class Clique(NamedTuple):
 
 
 def levels(weights: NDArray[Any], gap: float) -> list[float]:
-    """Positive numbers that each lie in a gap of the positive weights, falling; the last is below all."""
+    """A number in each gap of the positive weights, falling, and then one below them all."""
     bins = np.maximum(weights, 0).astype(np.float64).view(np.int64) >> 48  # 16 to an octave.
     filled = (np.flatnonzero(np.bincount(bins)[1:]) + 1)[::-1]
     lows, highs = ((filled + k << 48).view(np.float64) for k in (0, 1))
@@ -108,7 +108,7 @@ class _HeavyPairs:
         joined[first, second] = 1
         sizes = joined.sum(axis=1)
         closed = (((joined @ joined) * joined).sum(axis=1, dtype=float) == sizes**2) & (sizes > 1)
-        cliques = []
+        cliques = list[Indices]()
         while closed.any() and len(cliques) < 4:
             members = joined[(sizes * closed).argmax()] > 0
             cliques.append(np.sort(np.append(near[members], bit)))

@@ -45,8 +45,7 @@ def take_products(remainder: Remainder) -> Task[bool]:
         return False
     for count, (z, x, y, price) in enumerate(found):
         price = max(round(price), 1) if remainder.whole else price
-        ends = np.array([[x, x, y], [y, z, z]])
-        remainder.take_pairs(*ends, np.array([1, -2, -2]), price)
+        remainder.take_pairs(np.array([x, x, y]), np.array([y, z, z]), np.array([1, -2, -2]), price)
         remainder.take_linear(np.array([z]), [3], price)
         below = (Row(np.array([z, factor]), np.array([1, -1]), -1, 0, price) for factor in (x, y))
         above = Row(np.array([x, y, z]), np.array([1, 1, -1]), -1, 1, price)

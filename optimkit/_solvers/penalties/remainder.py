@@ -25,7 +25,7 @@ NOISE = 2.0**-46
 
 
 class Row(NamedTuple):
-    """The constraint ``lower <= entries @ x[bits] <= upper``. Breaking it costs at least `price`."""
+    """``lower <= entries @ x[bits] <= upper``. Breaking it costs at least `price`."""
 
     bits: Indices
     entries: NDArray[np.int64]
@@ -102,7 +102,7 @@ class Remainder:
         largest = max(float(np.abs(part).max(initial=0)) for part in (fields, couplings))
         if 4**spins * largest >= (LARGEST if couplings.dtype.kind == "i" else 1e150):
             return None
-        linear, weights = np.bincount(singles, fields, n), couplings
+        linear, weights = np.bincount(singles, fields, n).astype(float), couplings
         if spins:
             fields = up * fields
             linear = 2 * (up * linear - np.bincount(u, couplings, n) - np.bincount(v, couplings, n))
@@ -201,8 +201,8 @@ class Remainder:
         noisy = np.where(self.whole & (sizes < 2**52), 0, NOISE * sizes)
         error: Exact = 0
         for bit in np.flatnonzero(noisy * isinstance(constant, Fraction)).tolist():
-            if abs(linear[bit]) <= noisy[bit]:
-                error, linear[bit] = error + abs(linear[bit]), 0
+            if (size := max(linear[bit], -linear[bit])) <= noisy[bit]:
+                error, linear[bit] = error + size, 0
         return constant - self.taken_constant, linear, error
 
 

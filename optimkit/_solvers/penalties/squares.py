@@ -66,7 +66,8 @@ def _kind(row: Row) -> str:
 def _may_have_twins(remainder: Remainder) -> bool:
     """Whether the bits of any of a few heavy pairs have about proportional weights."""
     stretches = np.array_split(np.abs(remainder.weights), min(PROBES, len(remainder.weights)))
-    pairs = starts_of(np.array([len(s) for s in stretches]))[:-1] + [s.argmax() for s in stretches]
+    lengths, places = np.array([(len(s), s.argmax()) for s in stretches]).T
+    pairs = starts_of(lengths)[:-1] + places
     ends = np.column_stack([remainder.u[pairs], remainder.v[pairs]])
     columns, both = _columns(remainder, ends.ravel()), np.zeros((2, remainder.n))
     for s, t in ends.tolist():
