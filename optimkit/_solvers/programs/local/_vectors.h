@@ -1,15 +1,10 @@
-// The inner loops that gain from wide registers. Sums are taken in a fixed order, so that every
-// instruction set gives the same result.
+// The inner loops that gain from wide registers.
 #pragma once
 #include <algorithm>
 #include <cstdint>
 #include <limits>
 
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__)
-#define WIDE __attribute__((target_clones("avx2", "default")))
-#else
-#define WIDE
-#endif
+#include "optimkit/_core/_wide.h"
 
 // totals += sign * row
 WIDE static void add_signed_row(int64_t* totals, const int64_t* row, int64_t count, bool adding) {

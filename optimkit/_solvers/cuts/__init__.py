@@ -1,0 +1,1 @@
+"""Bounds and proofs for quadratic spin problems, taken as cuts of a graph."""

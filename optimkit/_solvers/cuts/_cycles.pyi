@@ -1,0 +1,10 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from optimkit._core._kernel import Kernel
+from optimkit._forms.cuts import SignedGraph
+from optimkit._linear.program import Floats
+
+class OddCycles(Kernel):
+    def __init__(self, graph: SignedGraph, x: Floats, sources: NDArray[np.int64], toll: float, enough: int) -> None: ...
+    def cycles(self) -> tuple[NDArray[np.int64], NDArray[np.int32]]: ...
