@@ -20,6 +20,7 @@ LAYERS = [
         "_solvers.covers",
         "_solvers.tours",
         "_solvers.programs",
+        "_solvers.parities",
     ],
     ["_solvers.generic"],
     ["_solvers.auto", "bounds"],

@@ -16,15 +16,15 @@ from optimkit._forms.clauses.formula import Formula
 from optimkit._problems.satisfiability import ClauseProblem, NAEMaxSAT, XORMaxSAT
 from optimkit._solvers.auto import clause_settings as settings
 from optimkit._solvers.auto.clause_settings import SHARES, Kind
+from optimkit._solvers.auto.parities import eliminate
 from optimkit._solvers.auto.parts import STEP_WORK
-from optimkit._solvers.auto.spins import QUICK_TO_ENUMERATE, _SpinStrategy
+from optimkit._solvers.auto.spins import QUICK_TO_ENUMERATE, TOY, _SpinStrategy
 from optimkit._solvers.clauses.exact.cdcl import CDCL
 from optimkit._solvers.clauses.exact.core_guided import CoreGuided
 from optimkit._solvers.clauses.exact.exchanges import _ClauseExchanges
 from optimkit._solvers.clauses.local.focused import NoveltyPlusPlus, ProbSAT
 from optimkit._solvers.clauses.local.surveys import NEARLY_SATISFIED, _SurveyPropagation
 from optimkit._solvers.clauses.local.weighting import ClauseWeighting
-from optimkit._solvers.clauses.simplify import simplified
 from optimkit._solvers.generic.annealing import SimulatedAnnealing
 from optimkit._solvers.generic.borealis import Borealis
 from optimkit._solvers.generic.exhaustive import Exhaustive
@@ -36,10 +36,12 @@ class _ClauseStrategy(Solver):
 
     _problems: ClassVar = (ClauseProblem,)
 
-    def _prepare(self, problem: ClauseProblem) -> Task[Formula]:
-        return simplified(problem)
-
-    def _search(self, formula: Formula, search: Search) -> Task[None]:
+    def _search(self, problem: ClauseProblem, search: Search) -> Task[None]:
+        if problem.n > TOY:
+            yield from eliminate(search)
+            if search.incumbent.settled:
+                return
+        formula = yield from CDCL(simplify=True)._prepare_once(search)
         incumbent = formula.incumbent(search)
         if not formula.contradictory and not formula.table.m:
             incumbent.offer(np.zeros(formula.table.n, np.uint8))

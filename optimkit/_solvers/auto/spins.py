@@ -10,6 +10,7 @@ from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
 from optimkit._problems.boolean import BooleanProblem
+from optimkit._solvers.auto.parities import eliminate
 from optimkit._solvers.auto.parts import member, monte_carlo, run_parts, work_left
 from optimkit._solvers.generic.borealis import Borealis
 from optimkit._solvers.generic.exhaustive import Exhaustive
@@ -39,6 +40,9 @@ class _SpinStrategy(Solver):
     def _search(self, problem: BooleanProblem, search: Search) -> Task[None]:
         if problem.n <= TOY:
             yield from Nested(search, Exhaustive()).complete()
+            return
+        yield from eliminate(search)
+        if search.incumbent.settled:
             return
         parts = yield from self._solve_by_parts(problem, search)
         if all(part.incumbent.proved for part in parts) and not search.incumbent.settled:

@@ -1,0 +1,1 @@
+"""Parity equations: finding them in a problem, and solving them by Gaussian elimination."""
