@@ -20,6 +20,7 @@ SCRIPTS = (
     "reading",
     "generating",
     "sampler",
+    "parities",
 )
 
 if __name__ == "__main__":

@@ -1,11 +1,13 @@
 """The dimod sampler against dwave-samplers' annealer, on generated models."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from time import perf_counter
+from time import process_time
 
 import dimod
 import networkx as nx
 import numpy as np
+from dimod_families import families
 from dwave.samplers import SimulatedAnnealingSampler
 from harness import main, table
 
@@ -38,15 +40,46 @@ def reads(quick: bool) -> None:
             for count in 1, 64 if quick else 128:
                 seconds, energies = [], []
                 for sampler in ok.interop.SimulatedAnnealingSampler(), SimulatedAnnealingSampler():
-                    started = perf_counter()
+                    started = process_time()
                     sampleset = sampler.sample(bqm, num_reads=count, seed=0)
-                    seconds.append(f"{1000 * (perf_counter() - started):.0f}")
+                    seconds.append(f"{1000 * (process_time() - started):.0f}")
                     energies.append(f"{sampleset.record.energy.mean():.5g}")
                 yield [name, count, *seconds, *energies]
 
     header = ["Model", "Reads", "ms", "dwave ms", "Mean energy", "dwave mean energy"]
-    table("Reads of 1,000 sweeps, with each sampler's default temperatures", header, rows())
+    table("Reads of 1,000 sweeps at the default temperatures, in processor time", header, rows())
+
+
+def generators(quick: bool) -> None:
+    samplers = ok.interop.SimulatedAnnealingSampler(), SimulatedAnnealingSampler()
+    seeds = range(10, 11 if quick else 15)
+    runs = defaultdict(list)
+    for seed in seeds:
+        for name, bqm in families(seed):
+            ours, theirs = (
+                sampler.sample(bqm, num_reads=64, seed=seed).record.energy.round(6)
+                for sampler in samplers
+            )
+            wins = (np.sign(theirs - ours[:, None]).mean() + 1) / 2
+            medians, bests = (np.median(ours), np.median(theirs)), (ours.min(), theirs.min())
+            runs[name].append([wins, *medians, *bests, *(one_read(s, bqm) for s in samplers)])
+
+    def rows() -> Iterator[list[object]]:
+        for name, figures in runs.items():
+            wins, *energies, ours, theirs = np.mean(figures, axis=0)
+            shown = (f"{energy:.5g}" for energy in energies)
+            yield [name, f"{100 * wins:.0f}", *shown, f"{ours:.1f}", f"{theirs:.1f}"]
+
+    header = ["Family", "Wins %", "Median", "dwave", "Best", "dwave", "One read, ms", "dwave"]
+    table(f"64 reads of 1,000 sweeps: means over {len(seeds)} seeds", header, rows())
+
+
+def one_read(sampler: dimod.Sampler, bqm: dimod.BQM) -> float:
+    """Milliseconds of processor time."""
+    started = process_time()
+    sampler.sample(bqm, seed=0)
+    return 1000 * (process_time() - started)
 
 
 if __name__ == "__main__":
-    main({"reads": reads}, "dimod", "dwave-samplers")
+    main({"reads": reads, "generators": generators}, "dimod", "dwave-samplers")

@@ -5,7 +5,7 @@ from typing import Any
 from optimkit._core.checks import check_choice, check_count
 from optimkit._core.slices import NO_STEP_LIMIT
 from optimkit._problems.numbers import as_array, as_vector, check_not_negative
-from optimkit._solvers.spins.monte_carlo.reads import BetaSchedule
+from optimkit._solvers.spins.monte_carlo.beta_schedule import BetaSchedule
 
 SCHEDULE_TYPES = ("linear", "geometric", "custom")
 DEFAULT_SWEEPS = 1000

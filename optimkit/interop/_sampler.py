@@ -1,7 +1,8 @@
 """A dimod sampler. Importing this module imports dimod."""
 
 import math
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from time import perf_counter_ns
 from typing import Any
@@ -11,8 +12,8 @@ import numpy as np
 from dimod.variables import Variables
 from numpy.typing import NDArray
 
-from optimkit._core.checks import check_choice, check_count, check_flag, check_number
-from optimkit._core.options import draw_seed
+from optimkit._core.checks import check_choice, check_count, check_number
+from optimkit._core.options import count_workers, draw_seed
 from optimkit._problems.quadratic import Ising
 from optimkit._solvers.spins.monte_carlo.reads import Batch, _Reads, lanes_of
 from optimkit.interop._betas import SCHEDULE_TYPES, read_schedule
@@ -31,14 +32,15 @@ _KEYWORDS = (
     "randomize_order",
     "seed",
     "time_limit",
+    "workers",
 )
 
 
 class SimulatedAnnealingSampler(dimod.Sampler, dimod.Initialized):
     """A dimod sampler that stands in for the class of this name in dwave-samplers.
 
-    Each read is the last state of an anneal of its own. They run 64 at a time, in SIMD lanes, so
-    64 reads take about as long as one.
+    Each read is the last state of an anneal of its own. More than four run 64 at a time, in SIMD
+    lanes.
 
     Examples
     --------
@@ -53,16 +55,28 @@ class SimulatedAnnealingSampler(dimod.Sampler, dimod.Initialized):
         self._parameters: dict[str, Any] = {name: [] for name in _KEYWORDS}
         self._parameters["beta_schedule_type"] = ["beta_schedule_options"]
         self._properties: dict[str, Any] = {"beta_schedule_options": SCHEDULE_TYPES}
+        # A subclass may hide the two properties behind class attributes, as dwave-samplers does.
+        for name in "parameters", "properties":
+            if getattr(type(self), name) is None:
+                setattr(self, name, getattr(self, f"_{name}"))
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The keywords of `sample`, each with the names of the properties that bear on it."""
         return self._parameters
 
+    @parameters.setter
+    def parameters(self, parameters: dict[str, Any]) -> None:
+        self._parameters = parameters
+
     @property
     def properties(self) -> dict[str, Any]:
         """The values of ``beta_schedule_type``, under ``"beta_schedule_options"``."""
         return self._properties
+
+    @properties.setter
+    def properties(self, properties: dict[str, Any]) -> None:
+        self._properties = properties
 
     def sample(
         self,
@@ -81,6 +95,7 @@ class SimulatedAnnealingSampler(dimod.Sampler, dimod.Initialized):
         proposal_acceptance_criteria: str = "Metropolis",
         *,
         time_limit: float | None = None,
+        workers: int = 1,
         **unknown: Any,
     ) -> Any:
         """Anneal a binary quadratic model. Ctrl-C returns the reads so far, with a warning.
@@ -89,8 +104,9 @@ class SimulatedAnnealingSampler(dimod.Sampler, dimod.Initialized):
         ----------
         bqm : dimod.BinaryQuadraticModel
         beta_range : pair of floats, optional
-            The first and the last inverse temperature. By default they follow from the biases,
-            and up to 8 of the last sweeps are at zero temperature.
+            The first and the last inverse temperature. By default they follow from the strongest
+            and the weakest biases, most sweeps go to the range of the typical ones, and up to 8
+            of the last are at zero temperature.
         num_reads : int, optional
             By default one for each initial state. With none, it is as many as `time_limit`
             allows, or else 1.
@@ -102,7 +118,8 @@ class SimulatedAnnealingSampler(dimod.Sampler, dimod.Initialized):
         seed : int or numpy.random.Generator, optional
             The same seed gives the same reads, unless `time_limit` shortens them.
         interrupt_function : callable, optional
-            Called with no arguments after every 64 reads. A true value ends the sampling.
+            Called with no arguments after every 64 reads, or after each of up to four. A true
+            value ends the sampling.
         beta_schedule : array_like, optional
             Every beta, in order.
         initial_states : samples-like, optional
@@ -116,6 +133,9 @@ class SimulatedAnnealingSampler(dimod.Sampler, dimod.Initialized):
         time_limit : float, optional
             Wall seconds from the call, after which the finished reads are returned. If the first
             64 would not finish, they skip sweeps so as to cool in time.
+        workers : int, default 1
+            Threads, which take turns at calling `interrupt_function`. -1 is every core. The reads
+            do not depend on it.
         **unknown
             Ignored with a warning, as is dimod's custom.
 
@@ -138,19 +158,22 @@ class SimulatedAnnealingSampler(dimod.Sampler, dimod.Initialized):
             time_limit = check_number("time_limit", time_limit, least=0)
         seed, table = draw_seed(seed), _Table(bqm)
         starts = self._starts(table, initial_states, initial_states_generator, seed)
+        count = _count_reads(num_reads, len(starts), initial_states_generator, time_limit)
         reads = _Reads(
             schedule=read_schedule(
                 beta_schedule_type, beta_range, beta_schedule, num_sweeps, num_sweeps_per_beta
             ),
-            count=_count_reads(num_reads, len(starts), initial_states_generator, time_limit),
+            count=count,
             starts=starts,
             tile=initial_states_generator == "tile",
-            random_order=check_flag("randomize_order", randomize_order),
+            random_order=bool(randomize_order),
             heat_bath=rule == "Gibbs",
             collect=table.add,
-            stop=interrupt_function or bool,
+            stop=_latched(interrupt_function or bool),
+            seed=seed,
+            workers=count_workers(workers),
         )
-        sampleset = table.fill(reads, seed, time_limit, started)
+        sampleset = table.fill(reads, time_limit, started)
         sampleset.info["beta_schedule_type"] = beta_schedule_type
         if beta_range is not None:
             sampleset.info["beta_range"] = beta_range
@@ -174,6 +197,19 @@ def _count_reads(num_reads: Any, given: int, generator: str, time_limit: float |
     return count
 
 
+def _latched(function: Callable[[], Any]) -> Callable[[], bool]:
+    """Calls `function` in one thread at a time, and no more once it has been true."""
+    lock, stopped = threading.Lock(), False
+
+    def stop() -> bool:
+        nonlocal stopped
+        with lock:
+            stopped = stopped or bool(function())
+            return stopped
+
+    return stop
+
+
 class _Table:
     """The reads of one call, on their way into a sample set."""
 
@@ -184,13 +220,13 @@ class _Table:
             with suppress(TypeError):
                 self.variables = Variables(sorted(bqm.variables))
         self.problem = quadratic_problem(bqm, self.variables)
-        #: The samples, the energies and the number of sweeps of each batch.
-        self.batches: list[tuple[NDArray[np.int8], NDArray[np.float64], int]] = []
+        #: The samples, the energies and the number of sweeps of each batch, by its first read.
+        self.batches: dict[int, tuple[NDArray[np.int8], NDArray[np.float64], int]] = {}
 
     def add(self, batch: Batch) -> None:
         samples = self.problem._from_bits(batch.bits)
         energies = self._energies(samples) if batch.objectives is None else batch.objectives
-        self.batches.append((samples, np.asarray(energies, np.float64), batch.sweeps))
+        self.batches[batch.first] = samples, np.asarray(energies, np.float64), batch.sweeps
 
     def _energies(self, samples: NDArray[np.int8]) -> NDArray[np.float64]:
         """As ``bqm.energies``, which would look every label up for each batch."""
@@ -212,20 +248,31 @@ class _Table:
         record.sample, record.energy, record.num_occurrences = samples, energies, 1
         return dimod.SampleSet(record, self.variables, {}, self.bqm.vartype)
 
-    def fill(self, reads: _Reads, seed: int, time_limit: float | None, started: int) -> Any:
+    def _in_order(self, *, gapless: bool) -> Iterator[Any]:
+        """Workers that are cut short leave gaps, which would part reads from their starts."""
+        count = 0
+        for first in sorted(self.batches):
+            if gapless and first > count:
+                return
+            yield self.batches[first]
+            count += len(self.batches[first][0])
+
+    def fill(self, reads: _Reads, time_limit: float | None, started: int) -> Any:
         """Run `reads`, and return the sample set. `started` is the call's clock reading."""
         prepared = perf_counter_ns()
         if time_limit is not None:
             time_limit = max(time_limit - (prepared - started) / 1e9, 0)
-        result = reads.solve(self.problem, time_limit=time_limit, rng=seed)
+        result = reads.solve(
+            self.problem, time_limit=time_limit, rng=reads.seed, workers=reads.busy_workers
+        )
         sampled = perf_counter_ns()
         if self.problem.n == 0:
             count = 1 if reads.count == math.inf else int(reads.count)
-            self.add(Batch(np.empty((count, 0), np.uint8), [self.problem.offset] * count, 0))
-        elif not self.batches:  # The run ended during its set-up.
-            words = reads.first_states(0, self.problem.n, np.random.default_rng(seed))
-            self.add(Batch(lanes_of(words, range(1)), None, 0))
-        samples, energies, sweeps = zip(*self.batches, strict=True)
+            self.add(Batch(0, np.empty((count, 0), np.uint8), [self.problem.offset] * count, 0))
+        elif 0 not in self.batches:  # The run ended during its set-up.
+            words = reads.first_states(0, self.problem.n, np.random.default_rng(reads.seed))
+            self.add(Batch(0, lanes_of(words, range(1)), None, 0))
+        samples, energies, sweeps = zip(*self._in_order(gapless=len(reads.starts) > 0), strict=True)
         sampleset = self._sample_set(np.concatenate(samples), np.concatenate(energies))
         timing = {
             "preprocessing_ns": prepared - started,
@@ -235,7 +282,7 @@ class _Table:
         sampleset.info.update(
             beta_range=result.stats.get("beta_range"),
             num_sweeps=min(sweeps),
-            seed=seed,
+            seed=reads.seed,
             stop_reason=str(result.stop_reason),
             timing=timing,
         )

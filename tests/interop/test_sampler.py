@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from dwave.samplers import SimulatedAnnealingSampler as Original
 
+import optimkit as ok
 from optimkit.interop import SimulatedAnnealingSampler
 
 SAMPLER = SimulatedAnnealingSampler()
@@ -25,7 +26,7 @@ class TestDimodsOwnSuite(unittest.TestCase):
 
 def test_has_the_interface_of_the_original():
     dimod.testing.assert_sampler_api(pickle.loads(pickle.dumps(SAMPLER)))
-    assert SAMPLER.parameters == Original().parameters | {"time_limit": []}
+    assert SAMPLER.parameters == Original().parameters | {"time_limit": [], "workers": []}
     assert SAMPLER.properties == Original().properties
     ours, theirs = (sampler.sample(SMALL, (0.1, 3), 5).info for sampler in (SAMPLER, Original()))
     assert ours.pop("timing").keys() == theirs.pop("timing").keys()
@@ -48,15 +49,19 @@ def test_reads_have_their_energies_and_reach_the_optimum(vartype, reads, rounded
 
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
 @pytest.mark.parametrize(("rule", "shuffle"), list(product(["Metropolis", "Gibbs"], [False, True])))
-def test_reads_are_independent_draws_from_the_boltzmann_distribution(vartype, rule, shuffle):
-    bqm, count = SMALL.change_vartype(vartype, inplace=False), 6400
+@pytest.mark.parametrize("count", [500, 6400])
+def test_reads_are_independent_draws_from_the_boltzmann_distribution(
+    vartype, rule, shuffle, count, monkeypatch
+):
+    monkeypatch.setattr("optimkit._solvers.spins.monte_carlo.reads.FEW_READS", 500)
+    bqm = SMALL.change_vartype(vartype, inplace=False)
     options = {"proposal_acceptance_criteria": rule, "randomize_order": shuffle}
     energies = SAMPLER.sample(bqm, (0.1, 0.6), count, 60, 30, seed=0, **options).record.energy
     levels = dimod.ExactSolver().sample(bqm).record.energy
     expected = count * np.exp(-0.6 * levels) / np.exp(-0.6 * levels).sum()
     seen = np.isclose(energies[:, None], levels).sum(axis=0)
     assert ((seen - expected) ** 2 / expected).sum() < 30
-    assert abs(np.corrcoef(energies[1:], energies[:-1])[0, 1]) < 0.05
+    assert abs(np.corrcoef(energies[1:], energies[:-1])[0, 1]) < 4 / count**0.5
 
 
 @pytest.mark.parametrize(("rule", "rate"), [("Metropolis", np.exp(-1)), ("Gibbs", 1 / (1 + np.e))])
@@ -73,6 +78,50 @@ def test_the_acceptance_rule(rule, rate):
         seed=0,
     )
     assert (reads.record.sample == 1).mean() == pytest.approx(rate * 31 / 32, abs=0.02)
+
+
+def test_slack_constraints_are_annealed_to_the_end():
+    bqm = dimod.cqm_to_bqm(dimod.generators.random_knapsack(25, seed=0))[0]
+    assert np.median(SAMPLER.sample(bqm, num_reads=64, seed=0).record.energy) < -150
+    assert np.median([SAMPLER.sample(bqm, seed=seed).first.energy for seed in range(15)]) < -150
+    bqm = dimod.cqm_to_bqm(dimod.generators.random_multi_knapsack(15, 3, seed=0))[0]
+    problem, solver = ok.interop.from_dimod(bqm), ok.SimulatedAnnealing()
+    assert all(solver.solve(problem, max_steps=1000, rng=seed).objective < 0 for seed in range(3))
+
+
+@pytest.mark.parametrize("count", [1, 3, 200])
+def test_workers_do_not_change_the_reads(count):
+    options = {"initial_states": dict.fromkeys(GLASS.variables, 1), "seed": 0}
+    one, three = (SAMPLER.sample(GLASS, None, count, 20, workers=w, **options) for w in (1, 3))
+    assert len(one) == count
+    assert np.array_equal(one.record, three.record)
+    dimod.testing.assert_sampleset_energies(three, GLASS)
+
+
+def test_one_interrupt_stops_every_worker():
+    answers = iter([False, True])
+    sampleset = SAMPLER.sample(SMALL, None, 10**5, interrupt_function=answers.__next__, workers=2)
+    assert len(sampleset) <= 3 * 64
+
+
+def test_a_few_reads_share_the_time_limit():
+    sampleset = SAMPLER.sample(GLASS, num_reads=3, num_sweeps=10**12, time_limit=0.6, seed=0)
+    assert len(sampleset) >= 2
+
+
+def test_a_flag_may_be_any_truthy_value():
+    one, true = (SAMPLER.sample(GLASS, None, 5, 9, seed=0, randomize_order=x) for x in (1, True))
+    assert np.array_equal(one.record, true.record)
+
+
+@pytest.mark.parametrize("hidden", [{}, {"parameters": None, "properties": None}])
+def test_a_subclass_may_assign_parameters_and_properties(hidden):
+    sampler = type("Mine", (SimulatedAnnealingSampler,), hidden)()
+    sampler.parameters = sampler.parameters | {"label": []}
+    sampler.properties = {"mine": True}
+    assert len(sampler.sample(SMALL, label="run")) == 1
+    assert sampler.properties == {"mine": True}
+    assert "label" not in SAMPLER.parameters
 
 
 def test_a_seed_decides_the_reads():

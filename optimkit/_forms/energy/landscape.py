@@ -26,6 +26,7 @@ from optimkit._forms.energy.units import (
 )
 from optimkit._problems.boolean import BooleanProblem
 from optimkit._problems.energy import EnergyModel
+from optimkit._problems.numbers import chunks
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +133,18 @@ class Landscape(Frozen):
         given = sample_magnitudes(self.model.soft) / float(self.unit)
         summed = np.sort(self.fields.sample_weights(SAMPLE))
         return max(min(_grain(given), _grain(summed), 2 * self.spread), 1.0)
+
+    @cached_property
+    def finest_step(self) -> float:
+        """What the lightest term can add to a flip. A squared equation's steps are this small.
+
+        A conjunction counts half, since a square doubles its cross terms.
+        """
+        step = math.inf
+        for terms in self.model.soft:
+            lightest = min(np.abs(terms.weights[part]).min() for part in chunks(len(terms)))
+            step = min(step, float(lightest) / (1 if terms.parity else 2))
+        return min(max(step / float(self.unit), 0.5), self.grain)
 
     def percolation_threshold(self) -> Task[float]:
         """An estimate of the site-percolation threshold of the interaction graph."""

@@ -1,5 +1,6 @@
 """``ok.solve``'s first step on a Boolean problem: Gaussian elimination of its parities."""
 
+import math
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -30,13 +31,14 @@ LARGE_SHARE = 0.5
 #: Nearly all can hold if there are at most this many for each variable.
 NEARLY_SQUARE = 1.1
 #: The ticks, for each literal, of reading equations and of the sparse part of elimination.
-LITERAL_WORK = 60
+LITERAL_WORK = 100
 #: The most bits of dense rows.
 MOST_DENSE = 2**32
 
 
 @dataclass
 class _Findings:
+    #: Held so that its id, the key of these findings, stays in use.
     problem: BooleanProblem
     states: list[NDArray[np.uint8]] = field(default_factory=list)
     bound: Objective | None = None
@@ -65,15 +67,18 @@ def _examine(search: Search) -> Task[_Findings]:
     has_long = both.longest > 2
     if not has_long and isinstance(problem, SAT | MaxSAT):
         return findings
-    outcome = "unfinished"
-    for system in ([hard] if len(hard) else []) + ([both] if len(parities.soft) or not hard else []):
+    # The hard equations come first, alone: a contradiction among them rules out every solution.
+    systems = [hard] if len(hard) else []
+    if len(parities.soft) or not systems:
+        systems.append(both)
+    for system in systems:
         elimination = yield from _solve(search, system, system is hard, has_long)
         if elimination is None:
             outcome = "unfinished"
             break
         outcome = "inconsistent" if elimination.contradictory else "consistent"
         if elimination.contradictory and system is hard:
-            findings.bound = np.inf
+            findings.bound = math.inf
             break
         if has_long or not elimination.contradictory:
             findings.states.append(np.asarray(elimination.bits))
@@ -124,7 +129,7 @@ def _solve(
     elimination = Elimination(n, system.starts, system.variables, system.odd)
     yield from elimination.triangulate()
     rows, columns = elimination.dense_shape
-    # Rows are half full, start halfway on average, and take a tick for every two words.
+    # A row meets half the basis, whose rows are half as long, at a tick for three words.
     dense_work = min(rows, columns) ** 2 * columns / 768
     promising = is_hard or (has_long and len(system) <= NEARLY_SQUARE * n)
     budget = _budget(search, size, promising)

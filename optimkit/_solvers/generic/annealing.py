@@ -22,7 +22,7 @@ class SimulatedAnnealing(_AlsoStructured, _Annealing):
     ----------
     t_min, t_max : float, optional
         The last and the first temperature, in units of the objective. By default they come from
-        the pilot, and a quench follows.
+        the pilot, and a quench follows. On a dense model it goes down to the lightest weight.
     sweeps : int, optional
         The length of every anneal. They repeat until a limit is met; with no limit there is one.
     recombine : bool, default True

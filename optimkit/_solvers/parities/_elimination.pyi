@@ -10,7 +10,11 @@ class Elimination:
     dense_shape: tuple[int, int]
     contradictory: bool
     def __init__(
-        self, n: int, starts: NDArray[np.int64], variables: NDArray[np.int32], odd: NDArray[np.uint8]
+        self,
+        n: int,
+        starts: NDArray[np.int64],
+        variables: NDArray[np.int32],
+        odd: NDArray[np.uint8],
     ) -> None: ...
     def triangulate(self) -> Task[None]: ...
     def solve(self) -> Task[None]: ...

@@ -32,10 +32,11 @@ def parities_of_clauses(problem: SAT | MaxSAT) -> Task[Parities]:
 
 
 def shows_parities(clauses: Clauses) -> bool:
-    """Whether, in a sample, four clauses in a row often have the same three or more variables."""
+    """Whether, in a sample, four clauses in a row ever have the same three or more variables."""
     for first in np.linspace(0, max(len(clauses) - RUN_LENGTH, 0), RUNS, dtype=int):
         starts = clauses.starts[first : first + RUN_LENGTH + 1]
-        sums = lengths_of(starts_of(np.abs(clauses.literals[starts[0] : starts[-1]]))[starts - starts[0]])
+        variables = np.abs(clauses.literals[starts[0] : starts[-1]]).astype(np.int64)
+        sums = lengths_of(starts_of(variables * variables % 1_000_003)[starts - starts[0]])
         same = (sums[1:] == sums[:-1]) & (lengths_of(starts)[1:] >= 3)
         if (same[2:] & same[1:-1] & same[:-2]).any():
             return True
@@ -62,7 +63,7 @@ def _spelled_out(clauses: Clauses, counted: NDArray[np.bool_] | None = None) -> 
     groups = yield from first_equal_rows(starts, equations.variables)
     counts, completes = np.zeros(2 * len(clauses), np.int32), np.zeros(len(clauses), bool)
     sides = 2 * groups.astype(np.int64) + odd
-    last = np.zeros(2 * len(clauses), np.int32)
+    last = np.zeros(2 * len(clauses), np.int32)  # A clause of each group's odd or even side.
     for part in chunks(len(clauses)):
         distinct = part.start + np.flatnonzero(copies[part] == np.arange(part.start, part.stop))
         np.add.at(counts, sides[distinct], np.int32(1))

@@ -44,7 +44,9 @@ def in_cnf(parities):
 
 def holds(equations, states):
     rows = np.split(equations.variables, equations.starts[1:-1])[: len(equations)]
-    truths = [states[:, row].sum(1) % 2 == odd for row, odd in zip(rows, equations.odd, strict=True)]
+    truths = [
+        states[:, row].sum(1) % 2 == odd for row, odd in zip(rows, equations.odd, strict=True)
+    ]
     return np.all([np.ones(len(states), bool), *truths], axis=0)
 
 
@@ -52,7 +54,9 @@ def holds(equations, states):
 def test_elimination_agrees_with_the_rank(seed):
     rng = np.random.default_rng(seed)
     n, longest = int(rng.choice([5, 64, 130, 400])), int(rng.choice([2, 3, 5, 40]))
-    lengths = rng.integers(min(longest, n) // 2, min(longest, n) + 1, int(n * rng.uniform(0.5, 1.5)))
+    lengths = rng.integers(
+        min(longest, n) // 2, min(longest, n) + 1, int(n * rng.uniform(0.5, 1.5))
+    )
     rows = [rng.choice(n, length, replace=False) for length in lengths]
     truth = rng.integers(2, size=n)
     odd = np.array([truth[row].sum() % 2 for row in rows], np.uint8)

@@ -25,6 +25,9 @@ from optimkit._solvers.spins.monte_carlo.tracker import Tracker
 FIRST_LENGTH = 32
 #: An anneal's first and last temperature, as multiples of the freezing point.
 HOT, COLD = 1.8, 0.3
+#: Squared equations freeze last, at about this share of the finest step. A model may have them if
+#: it has more than this many entries a variable, which is eight neighbours.
+FINEST, DENSE = 0.1, 16
 #: The most that merging may add to an anneal's work.
 MERGE_SHARE = 0.15
 
@@ -105,6 +108,10 @@ class AnnealingRun:
             HOT * self.freezing,
         )
         floor = cold if self.solver.t_min else min(cold / 3, landscape.grain / 20)
+        if self.solver.t_min is None and landscape.fields.entries > DENSE * landscape.fields.n:
+            finest = FINEST * landscape.finest_step
+            if finest < floor / 2:
+                return Schedule(hot, cold, finest, deep=True)
         return Schedule(hot, cold, floor)
 
     def _pilot(self) -> Task[None]:
@@ -150,7 +157,7 @@ class AnnealingRun:
         merge_work = int(merge_sweeps * tracker.landscape.fields.entries)
         timed = last and search.time_left() < math.inf
         reserve = merge_sweeps * self.sweep_seconds + 0.01 * search.time_left()
-        stages = min(STAGES, sweeps if timed else sweeps // 64 + 4, sweeps)
+        stages = min(STAGES, sweeps if timed or self.schedule.deep else sweeps // 64 + 4, sweeps)
         temperatures = self.schedule.temperatures(stages).tolist()
         for stage in range(stages):
             count = sweeps * (stage + 1) // stages - sweeps * stage // stages

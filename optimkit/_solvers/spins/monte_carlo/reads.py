@@ -9,7 +9,6 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimkit._core.ladder import Floats, rounded
 from optimkit._core.problem import Objective
 from optimkit._core.search import Search
 from optimkit._core.slices import Task
@@ -19,60 +18,26 @@ from optimkit._problems.boolean import BooleanProblem
 from optimkit._solvers.spins.monte_carlo import simd
 from optimkit._solvers.spins.monte_carlo._reads import Sweeps
 from optimkit._solvers.spins.monte_carlo._replicas import Replicas
+from optimkit._solvers.spins.monte_carlo._single_read import ScalarSweeps
 from optimkit._solvers.spins.monte_carlo.base import THRESHOLD_REUSE
+from optimkit._solvers.spins.monte_carlo.beta_schedule import BetaSchedule
 
 LANES = 64
 #: The most sweeps whose temperatures are computed at once.
 STAGE = 4096
-#: The default range: a share of the landscape's spread, down to a share of its grain.
-HOT, COLD = 0.55, 0.1
-#: The sweeps at zero temperature that end the default range, if it has four times as many.
-QUENCH = 8
+#: Up to this many reads are made sooner one by one, with cached fields, than in lanes.
+FEW_READS = 4
+#: Thresholds are used once more for each this many variables. More often, reads get worse.
+VARIABLES_A_REUSE = 512
 #: Reads are collected in batches that take about this many terms to evaluate.
 BATCH_WORK = 1_000_000
-
-
-@dataclass(frozen=True)
-class BetaSchedule:
-    """The inverse temperature of each sweep, in units of the objective."""
-
-    sweeps: int
-    sweeps_per_beta: int = 1
-    geometric: bool = True
-    #: The first and the last beta. None leaves them to the landscape, and adds a quench.
-    ends: tuple[float, float] | None = None
-    #: Every beta, in place of those between the ends.
-    listed: Floats | None = None
-
-    def ends_on(self, landscape: Landscape) -> tuple[float, float]:
-        if self.ends is not None:
-            return self.ends
-        cold = COLD * landscape.grain
-        hot = max(HOT * landscape.spread, landscape.grain)
-        return 1 / (hot * landscape.scale), 1 / (cold * landscape.scale)
-
-    def temperatures(self, landscape: Landscape, sweeps: NDArray[np.int64]) -> Floats:
-        """The temperatures of the sweeps with these numbers, in whole units."""
-        places = sweeps // self.sweeps_per_beta
-        if self.listed is not None:
-            betas = self.listed[places]
-        else:
-            first, last = self.ends_on(landscape)
-            steps = self.sweeps // self.sweeps_per_beta - 1
-            share = places / steps if steps else np.ones(len(places))
-            if self.geometric:
-                betas = first ** (1 - share) * last**share
-            else:
-                betas = first * (1 - share) + last * share
-        if self.ends is None:
-            betas[sweeps >= self.sweeps - min(QUENCH, self.sweeps // 4)] = math.inf
-        with np.errstate(divide="ignore", over="ignore"):
-            return rounded(np.clip(1 / (betas * landscape.scale), 1e-30, 1e35))
 
 
 class Batch(NamedTuple):
     """Reads of one anneal."""
 
+    #: The number of the first.
+    first: int
     #: A state of the energy model in each row.
     bits: NDArray[np.uint8]
     #: None if the kernel ran on rounded weights.
@@ -96,22 +61,35 @@ class _Reads(Solver):
     tile: bool
     random_order: bool
     heat_bath: bool
+    #: Called from the workers' threads, in any order.
     collect: Callable[[Batch], None]
     #: Asked after each anneal whether to stop.
     stop: Callable[[], Any]
+    #: Anneal i has the random numbers of ``[seed, i]``, whichever of the `workers` makes it.
+    seed: int
+    workers: int = 1
 
     _problems: ClassVar = (BooleanProblem,)
-    _parallel: ClassVar = False
+
+    @property
+    def lanes(self) -> int:
+        """The reads of one anneal."""
+        return 1 if self.count <= FEW_READS else LANES
+
+    @property
+    def busy_workers(self) -> int:
+        """The workers that have an anneal to make."""
+        return math.ceil(min(self.count / self.lanes, self.workers))
 
     def _prepare(self, problem: BooleanProblem) -> Task[Landscape]:
         return Landscape.of(problem)
 
     def _search(self, landscape: Landscape, search: Search) -> Task[None]:
         search.stats["beta_range"] = self.schedule.ends_on(landscape)
-        made = 0
+        made = search.index * self.lanes
         while made < self.count:
             yield from self._anneal(landscape, search, made)
-            made += LANES
+            made += self.workers * self.lanes
             if made >= self.count or self.stop():
                 return
             yield
@@ -119,21 +97,29 @@ class _Reads(Solver):
     def first_states(self, made: int, n: int, rng: "np.random.Generator") -> NDArray[np.uint64]:
         """The 64 states from which the reads after `made` start, a word for each variable."""
         words = rng.bit_generator.random_raw(n)
-        for lane in range(LANES if self.tile else min(len(self.starts) - made, LANES)):
+        for lane in range(self.lanes if self.tile else min(len(self.starts) - made, self.lanes)):
             start = self.starts[(made + lane) % len(self.starts)].astype(np.uint64)
             words = words & ~np.uint64(1 << lane) | start << np.uint64(lane)
         return words
 
     def _anneal(self, landscape: Landscape, search: Search, made: int) -> Task[None]:
         fields, schedule = landscape.fields, self.schedule
-        replicas = simd.new_replicas(fields, 1, search.seed())
-        if schedule.ends is None:  # Whoever chooses the temperatures gets exact chains.
-            replicas.reuse = min(schedule.sweeps * fields.n // 4096 + 1, THRESHOLD_REUSE)
-        yield from replicas.load(self.first_states(made, fields.n, search.rng)[None])
-        kernel = Sweeps(replicas, self.random_order, self.heat_bath)
-        batches = _batches(landscape, replicas, kernel, int(min(self.count - made, LANES)))
+        rng = np.random.default_rng([self.seed, made // self.lanes])
+        replicas = simd.new_replicas(fields, self.lanes // LANES, rng.bit_generator.random_raw())
+        words = self.first_states(made, fields.n, rng)
+        kernel: Sweeps | ScalarSweeps
+        if self.lanes == 1:
+            kernel = ScalarSweeps(replicas, self.random_order, self.heat_bath)
+            yield from kernel.load(lanes_of(words, range(1))[0])
+        else:
+            if schedule.ends is None:  # Whoever chooses the temperatures gets exact chains.
+                replicas.reuse = min(fields.n // VARIABLES_A_REUSE + 1, THRESHOLD_REUSE)
+            yield from replicas.load(words[None])
+            kernel = Sweeps(replicas, self.random_order, self.heat_bath)
+        count = int(min(self.count - made, self.lanes))
+        batches = _batches(landscape, replicas, kernel, made, count)
         try:
-            yield from self._cool(landscape, search, kernel, hurry=made == 0)
+            yield from self._cool(landscape, search, kernel, self._seconds_for(search, made))
         except (GeneratorExit, KeyboardInterrupt):
             if made == 0:
                 self.collect(next(batches))
@@ -143,12 +129,18 @@ class _Reads(Solver):
             yield
             self.collect(batch)
 
+    def _seconds_for(self, search: Search, made: int) -> float:
+        """A worker's first anneal must end in time, and so must reads that are made one by one."""
+        if self.lanes == 1:
+            return 0.9 * search.time_left() / math.ceil((self.count - made) / self.workers)
+        return 0.9 * search.time_left() if made < self.workers * LANES else math.inf
+
     def _cool(
-        self, landscape: Landscape, search: Search, kernel: Sweeps, *, hurry: bool
+        self, landscape: Landscape, search: Search, kernel: Sweeps | ScalarSweeps, budget: float
     ) -> Task[None]:
-        """Run the schedule. If `hurry`, leave out as many sweeps as it takes to end in time."""
+        """Run the schedule, leaving out as many sweeps as it takes to end in `budget` seconds."""
         total, place = self.schedule.sweeps, 0
-        started, budget = perf_counter(), 0.9 * search.time_left() if hurry else math.inf
+        started = perf_counter()
         while place < total:
             count = span = min(total - place, STAGE)
             if budget < math.inf:
@@ -167,17 +159,20 @@ class _Reads(Solver):
 
 
 def _batches(
-    landscape: Landscape, replicas: Replicas, kernel: Sweeps, count: int
+    landscape: Landscape, replicas: Replicas, kernel: Sweeps | ScalarSweeps, made: int, count: int
 ) -> Iterator[Batch]:
     """The states that the first `count` lanes hold when the first batch is asked for."""
-    words, energies = replicas.words()[0], replicas.energies()
+    if isinstance(kernel, ScalarSweeps):
+        words, energies = np.array(kernel.bits, np.uint64), kernel.energies()
+    else:
+        words, energies = replicas.words()[0], replicas.energies()
     exact = not landscape.units.coarse
     estimate = replace(landscape.objective, error=0).estimate
     size = BATCH_WORK // (landscape.fields.n if exact else landscape.fields.entries) + 1
     for first in range(0, count, size):
         lanes = range(first, min(first + size, count))
         objectives = [estimate(energies[lane])[0] for lane in lanes] if exact else None
-        yield Batch(lanes_of(words, lanes), objectives, kernel.steps)
+        yield Batch(made + first, lanes_of(words, lanes), objectives, kernel.steps)
 
 
 def lanes_of(words: NDArray[np.uint64], lanes: range) -> NDArray[np.uint8]:

@@ -19,11 +19,15 @@ class Schedule:
     hot: float
     cold: float
     floor: float
+    #: Whether the weights span so many scales that the way down to `floor` is an anneal too.
+    deep: bool = False
 
     def temperatures(self, stages: int) -> Floats:
         """The temperature at the start of each stage, and at the end of the last."""
         # One stage quenches; more if the floor is far below, as with weights on several levels.
-        quench = min(int(np.log2(self.cold / self.floor) / 4 + 0.99), max(stages // 4, 1))
+        octaves_a_stage = 2 if self.deep else 4
+        quench = int(np.log2(self.cold / self.floor) / octaves_a_stage + 0.99)
+        quench = min(quench, max(stages // 4, 1))
         linear = np.linspace(self.hot, self.cold, stages - quench + 1)
         tail = self.cold * (self.floor / self.cold) ** (np.arange(1, quench + 1) / max(quench, 1))
         return rounded(np.concatenate([linear, tail]))
