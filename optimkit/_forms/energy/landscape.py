@@ -146,6 +146,11 @@ class Landscape(Frozen):
             step = min(step, float(lightest) / (1 if terms.parity else 2))
         return min(max(step / float(self.unit), 0.5), self.grain)
 
+    @property
+    def may_hold_squares(self) -> bool:
+        """Whether variables have over eight neighbours on average, as in squared equations."""
+        return self.fields.entries > 16 * self.fields.n
+
     def percolation_threshold(self) -> Task[float]:
         """An estimate of the site-percolation threshold of the interaction graph."""
 

@@ -25,9 +25,8 @@ from optimkit._solvers.spins.monte_carlo.tracker import Tracker
 FIRST_LENGTH = 32
 #: An anneal's first and last temperature, as multiples of the freezing point.
 HOT, COLD = 1.8, 0.3
-#: Squared equations freeze last, at about this share of the finest step. A model may have them if
-#: it has more than this many entries a variable, which is eight neighbours.
-FINEST, DENSE = 0.1, 16
+#: Squared equations freeze last, at about this share of the finest step.
+FINEST = 0.1
 #: The most that merging may add to an anneal's work.
 MERGE_SHARE = 0.15
 
@@ -108,7 +107,7 @@ class AnnealingRun:
             HOT * self.freezing,
         )
         floor = cold if self.solver.t_min else min(cold / 3, landscape.grain / 20)
-        if self.solver.t_min is None and landscape.fields.entries > DENSE * landscape.fields.n:
+        if self.solver.t_min is None and landscape.may_hold_squares:
             finest = FINEST * landscape.finest_step
             if finest < floor / 2:
                 return Schedule(hot, cold, finest, deep=True)

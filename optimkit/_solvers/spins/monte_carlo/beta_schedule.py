@@ -16,8 +16,9 @@ HOT, COLD = 0.55, 0.1
 HOTTEST = 0.3
 #: Above and below the typical range, the temperature falls this many times faster,
 HASTE = 2
-#: and takes at most these multiples of that range's sweeps.
-LONGEST_HEAD, LONGEST_TAIL = 0.15, 0.6
+#: and takes at most this multiple of that range's sweeps, or below it the second, where squared
+#: equations may have yet to freeze.
+LONGEST_END, LONGEST_TAIL = 0.15, 0.6
 #: The sweeps at zero temperature that end the default range, if it has four times as many.
 QUENCH = 8
 
@@ -48,7 +49,7 @@ class BetaSchedule:
         if self.listed is not None:
             betas = self.listed[places]
         elif self.ends is None:
-            betas = _default_course(_default_betas(landscape), share, self.geometric)
+            betas = _default_course(landscape, share, self.geometric)
             betas[sweeps >= self.sweeps - min(QUENCH, self.sweeps // 4)] = math.inf
         elif self.geometric:
             betas = self.ends[0] ** (1 - share) * self.ends[1] ** share
@@ -67,11 +68,12 @@ def _default_betas(landscape: Landscape) -> list[float]:
     return [1 / (temperature * landscape.scale) for temperature in (hottest, hot, cold, coldest)]
 
 
-def _default_course(corners: list[float], share: Floats, geometric: bool) -> Floats:
-    """The betas at these shares of the way through the three stretches between `corners`."""
-    logs = np.log(np.clip(corners, 1e-307, 1e307))
+def _default_course(landscape: Landscape, share: Floats, geometric: bool) -> Floats:
+    """The betas at these shares of the way through the three stretches between `_default_betas`."""
+    logs = np.log(np.clip(_default_betas(landscape), 1e-307, 1e307))
     head, body, tail = np.diff(logs)
-    head, tail = min(head / HASTE, LONGEST_HEAD * body), min(tail / HASTE, LONGEST_TAIL * body)
+    head = min(head / HASTE, LONGEST_END * body)
+    tail = min(tail / HASTE, (LONGEST_TAIL if landscape.may_hold_squares else LONGEST_END) * body)
     times = np.cumsum([0, head, body, tail])
     if geometric:
         return np.exp(np.interp(share * times[-1], times, logs))
