@@ -21,6 +21,7 @@ LAYERS = [
         "_solvers.tours",
         "_solvers.programs",
         "_solvers.parities",
+        "_solvers.penalties",
     ],
     ["_solvers.generic"],
     ["_solvers.auto", "bounds"],
