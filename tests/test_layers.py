@@ -20,6 +20,7 @@ LAYERS = [
         "_solvers.covers",
         "_solvers.tours",
         "_solvers.programs",
+        "_solvers.parities",
         "_solvers.penalties",
     ],
     ["_solvers.generic"],
