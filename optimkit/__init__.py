@@ -36,11 +36,12 @@ from optimkit._solvers.clauses.local.weighting import ClauseWeighting
 from optimkit._solvers.covers.numvc import NuMVC
 from optimkit._solvers.generic.annealing import SimulatedAnnealing
 from optimkit._solvers.generic.borealis import Borealis, ParallelTempering
+from optimkit._solvers.generic.branch_and_bound import BranchAndBound
 from optimkit._solvers.generic.branch_and_cut import BranchAndCut
 from optimkit._solvers.generic.exhaustive import Exhaustive
 from optimkit._solvers.generic.tabu import TabuSearch
+from optimkit._solvers.spins.elimination.tree_decomposition import TreeDecomposition
 from optimkit._solvers.spins.monte_carlo.sampling import Samples
-from optimkit._solvers.tours.exact.branch_and_bound import BranchAndBound
 from optimkit._solvers.tours.exact.held_karp import HeldKarp
 from optimkit._solvers.tours.local.edge_assembly import EdgeAssembly
 from optimkit._solvers.tours.local.lin_kernighan import LinKernighan
@@ -101,6 +102,7 @@ __all__ = [
     "SteepestAscent",
     "StopReason",
     "TabuSearch",
+    "TreeDecomposition",
     "TwoOpt",
     "VertexCover",
     "WalkSAT",

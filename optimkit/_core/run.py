@@ -113,7 +113,8 @@ class Run:
     def _check(self) -> StopReason | None:
         reason = self._check_clock()
         if reason != StopReason.CALLBACK:
-            if self.first.incumbent.settled:
+            incumbent = self.first.incumbent
+            if incumbent.target_is_decided if self.solver._outlasts_proof else incumbent.settled:
                 return StopReason.FINISHED
             if self.first.steps >= self.limits.max_steps:
                 return StopReason.MAX_STEPS

@@ -39,6 +39,8 @@ class Solver(ABC):
     _problems: ClassVar[tuple[type[Problem], ...]] = ()
     #: Whether more workers help. If not, one is used whatever ``workers`` says.
     _parallel: ClassVar[bool] = True
+    #: Whether it has more to find out once the optimum is proved, so that the run must go on.
+    _outlasts_proof: ClassVar[bool] = False
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)

@@ -16,7 +16,8 @@ from optimkit._forms.clauses.formula import Formula
 from optimkit._problems.satisfiability import ClauseProblem, NAEMaxSAT, XORMaxSAT
 from optimkit._solvers.auto import clause_settings as settings
 from optimkit._solvers.auto.clause_settings import SHARES, Kind
-from optimkit._solvers.auto.parts import STEP_WORK
+from optimkit._solvers.auto.elimination import elimination
+from optimkit._solvers.auto.parts import STEP_WORK, work_left
 from optimkit._solvers.auto.spins import QUICK_TO_ENUMERATE, _SpinStrategy
 from optimkit._solvers.clauses.exact.cdcl import CDCL
 from optimkit._solvers.clauses.exact.core_guided import CoreGuided
@@ -85,6 +86,7 @@ class _Plan:
         members = others + sweepers if self.kind == Kind.STRUCTURED else sweepers + others
         if self.kind >= Kind.MEDIUM:
             members.insert(len(sweepers), self._surveyor())
+        members += yield from self._elimination()
         scheduler = Scheduler(search, members, settings.PACING, self.step_seconds)
         most = search.limits.effort * settings.OWN_SECONDS / self.step_seconds
         least = search.limits.effort * settings.OWN_STEPS * self.n
@@ -159,6 +161,13 @@ class _Plan:
             share, pace = self._once_feasible("exchanges"), conflicts / settings.EXCHANGE_COST
             members.append(Member(_ClauseExchanges(simplify=True), search, share, pace))
         return members
+
+    def _elimination(self) -> Task[list[Member]]:
+        if not self.has_soft or isinstance(self.search.problem, NAEMaxSAT | XORMaxSAT):
+            return []
+        size, share = self.n + self.formula.table.m, self._share("favourite")
+        work = work_left(self.search, size)
+        return (yield from elimination(self.reduced, size, work, share, self.step_seconds / TICK))
 
     def _surveyor(self) -> Member:
         def share() -> float:

@@ -1,7 +1,7 @@
 """``ok.solve`` for VertexCover, IndependentSet and MaxClique."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
@@ -12,9 +12,11 @@ from optimkit._core.slices import Task
 from optimkit._forms.components import is_hurried
 from optimkit._forms.graphs.packing import LinkedPacking
 from optimkit._problems.graph_problems import VertexSetProblem
+from optimkit._solvers.auto.elimination import elimination
 from optimkit._solvers.auto.parts import member, monte_carlo, run_parts, work_left
 from optimkit._solvers.auto.spins import _SpinStrategy
 from optimkit._solvers.covers.branch_and_bound import _SetBranching
+from optimkit._solvers.covers.branch_and_reduce import Outlook
 from optimkit._solvers.covers.numvc import NuMVC
 from optimkit._solvers.covers.penalties import _VertexPenalties
 from optimkit._solvers.covers.reductions.pendants import contract
@@ -37,10 +39,14 @@ SMALL, DENSITY, MOST_DENSE = 2000, 0.04, 5000
 #: The share of vertex penalties on a dense part, which find the sets that NuMVC misses.
 PENALTY_SHARE = 0.15
 #: The share of branch and bound, by the most vertices. Larger parts are beyond it.
-BRANCHING_SHARES = {300: 1.0, 1000: 0.15}
+BRANCHING_SHARES = {300: 1.0, 1000: 0.15, 2000: 0.05}
+#: Its share while it expects to end within the work that the part has.
+PROVING_SHARE = 8
+#: The ticks of one of its nodes, for each vertex.
+NODE_WORK = 20
 #: The ticks of a sweep: for the sweep itself, a vertex, an edge and a member of a pendant clique.
 SWEEP_WORK, VERTEX_WORK, EDGE_WORK, PENDANT_WORK = 1000, 10, 3, 4
-#: The ticks of a node or a move, beyond those that it spends on the vertices.
+#: The ticks of a move, beyond those that it spends on the vertices.
 MOVE_WORK = 50
 
 
@@ -71,6 +77,7 @@ class _CoverStrategy(_SpinStrategy):
             work = work_left(search, size) * _size(linked) / size
             swept = contracted.searches(part)[0] if contracted else None
             members += _members(part, linked, swept, work)
+            members += yield from elimination(part, _size(linked), work, linked.graph.n)
         yield from run_parts(search, members, size)
         return parts
 
@@ -102,4 +109,6 @@ def _members(
     if dense:
         yield member(_VertexPenalties(), part, n * PENALTY_SHARE, MOVE_WORK + n + 2 * m // n)
     if share := next((share for most, share in BRANCHING_SHARES.items() if n <= most), 0):
-        yield member(_SetBranching(), part, n * share, MOVE_WORK + 2 * n)
+        outlook = Outlook()
+        exact = member(_SetBranching(outlook=outlook), part, 0, NODE_WORK * n)
+        yield replace(exact, share=lambda: n * (PROVING_SHARE if outlook.work < work else share))

@@ -10,6 +10,7 @@ from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
 from optimkit._problems.boolean import BooleanProblem
+from optimkit._solvers.auto.elimination import elimination
 from optimkit._solvers.auto.parts import member, monte_carlo, run_parts, work_left
 from optimkit._solvers.generic.borealis import Borealis
 from optimkit._solvers.generic.exhaustive import Exhaustive
@@ -70,6 +71,8 @@ def _solve_parts(search: Search, parts: list[Search]) -> Task[None]:
         if n > QUICK_TO_ENUMERATE:
             lattice = sweeps >= LATTICE_SWEEPS * n and (yield from landscape.is_lattice_like())
             members.append(monte_carlo(part, n, landscape.sweep_work, sweeps, lattice))
+            terms = sum(map(len, landscape.model.soft + landscape.model.hard))
+            members += yield from elimination(part, n + terms, sweeps * landscape.sweep_work, n)
     yield from run_parts(search, members, size)
 
 

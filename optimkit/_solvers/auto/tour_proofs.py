@@ -14,7 +14,7 @@ from optimkit._core.solver import Solver
 from optimkit._forms.tours.graph import TourGraph, tour_graph
 from optimkit._linear.highs import scipy_is_imported
 from optimkit._problems.tsp import TSP
-from optimkit._solvers.tours.exact.branch_and_bound import BranchAndBound
+from optimkit._solvers.tours.exact.branch_and_bound import _TourBranching
 from optimkit._solvers.tours.exact.branch_and_cut import _TourCuts
 from optimkit._solvers.tours.exact.proof import Proof
 from optimkit._solvers.tours.exact.trees import ascent_cost, one_tree_cost
@@ -62,7 +62,7 @@ class _TimedProof(Solver):
         if scipy_is_imported() or search.time_left() > IMPORT_TIME:
             yield from _run(_TourCuts(), search)
         elif search.problem.n <= PROOF_FIRST:
-            yield from _run(BranchAndBound(), search)
+            yield from _run(_TourBranching(), search)
 
 
 def prove_in_turn(
@@ -106,7 +106,7 @@ def _quick_proof(
         yield
     if problem.n <= (SMALL if problem.symmetric else PROVABLE):
         cheap = problem.n <= SMALL and not problem.symmetric
-        yield from _run(BranchAndBound(), search, CHEAP_NODES if cheap else FEW_NODES)
+        yield from _run(_TourBranching(), search, CHEAP_NODES if cheap else FEW_NODES)
 
 
 def _run(solver: Solver, search: Search, steps: int | None = None) -> Task[None]:

@@ -15,7 +15,7 @@ from optimkit._core.solver import Solver
 from optimkit._forms.tours.graph import TourGraph
 from optimkit._problems.tsp import TSP
 from optimkit._solvers.auto.tour_proofs import _TimedProof, has_a_chance, prove_in_turn
-from optimkit._solvers.tours.exact.branch_and_bound import BranchAndBound
+from optimkit._solvers.tours.exact.branch_and_bound import _TourBranching
 from optimkit._solvers.tours.local.candidates import (
     WIDTH,
     Candidates,
@@ -106,7 +106,7 @@ class _TourStrategy(Solver):
         hurried = n > LARGE and search.time_left() < ALPHA_TIME * (perf_counter() - search.started)
         heuristics = _TourHeuristics(hurried=hurried)
         if graph is None:
-            yield from BranchAndBound()._search(graph, search)
+            yield from _TourBranching()._search(graph, search)
         elif search.index > 0:
             yield from heuristics._search(search.problem, search)
         elif search.limits.reproducible:

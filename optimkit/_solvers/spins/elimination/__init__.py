@@ -1,0 +1,1 @@
+"""Variable elimination: exact optima, and their number, on problems of small treewidth."""
