@@ -17,6 +17,7 @@ SCRIPTS = (
     "clauses",
     "tours",
     "tour_proofs",
+    "proofs",
     "paper",
     "limits",
     "reading",

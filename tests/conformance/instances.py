@@ -110,6 +110,8 @@ BUILDERS = {
 LARGEST = {"BranchAndBound": 200, "BranchAndCut": 350, "HeldKarp": 24, "Exhaustive": 40}
 LARGEST |= {("BranchAndCut", "Model"): 100, ("BranchAndCut", "BinaryProgram"): 100}
 LARGEST |= {("Exhaustive", "QAP"): 12, ("Exhaustive", "Model"): 52}
+LARGEST |= {("BranchAndBound", "VertexCover"): 400, ("BranchAndBound", "MaxClique"): 300}
+LARGEST |= {"TreeDecomposition": 24, ("TreeDecomposition", "MaxClique"): 50}
 
 
 @cache

@@ -46,6 +46,7 @@ each_pair = pytest.mark.parametrize(("solver", "name"), PAIRS, ids=label)
 #: Tests that wait for the clock take one problem class a solver, the last that it takes; and a
 #: program for those that have machinery of their own for it.
 FEW_PAIRS = [*dict(PAIRS).items(), (ok.BranchAndCut(), "BinaryProgram"), (ok.Borealis(), "Model")]
+FEW_PAIRS += [(ok.BranchAndBound(), "MaxClique")]
 one_pair = pytest.mark.parametrize(("solver", "name"), FEW_PAIRS, ids=label)
 with_workers = pytest.mark.parametrize("workers", [1, 2])
 

@@ -40,8 +40,8 @@ SMALL, DENSITY, MOST_DENSE = 2000, 0.04, 5000
 PENALTY_SHARE = 0.15
 #: The share of branch and bound, by the most vertices. Larger parts are beyond it.
 BRANCHING_SHARES = {300: 1.0, 1000: 0.15, 2000: 0.05}
-#: Its share while it expects to end within the work that the part has.
-PROVING_SHARE = 8
+#: Its share while the part has this many times the work in which it expects to end.
+PROVING_SHARE, PROVING_MARGIN = 8, 3
 #: The ticks of one of its nodes, for each vertex.
 NODE_WORK = 20
 #: The ticks of a sweep: for the sweep itself, a vertex, an edge and a member of a pendant clique.
@@ -111,4 +111,5 @@ def _members(
     if share := next((share for most, share in BRANCHING_SHARES.items() if n <= most), 0):
         outlook = Outlook()
         exact = member(_SetBranching(outlook=outlook), part, 0, NODE_WORK * n)
-        yield replace(exact, share=lambda: n * (PROVING_SHARE if outlook.work < work else share))
+        room = work / PROVING_MARGIN
+        yield replace(exact, share=lambda: n * (PROVING_SHARE if outlook.work < room else share))

@@ -32,7 +32,7 @@ class _SetBranching(_SetSolver):
         incumbent = linked.packing.incumbent(search)
         yield from linked.offer_start(incumbent)
         solve_part, outlook = partial(_heaviest_set, search), self.outlook or Outlook()
-        yield from BranchAndReduce(incumbent, solve_part, self.max_memory, outlook).run(linked)
+        yield from BranchAndReduce(linked, incumbent, solve_part, self.max_memory, outlook).run()
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

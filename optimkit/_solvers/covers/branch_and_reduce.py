@@ -38,7 +38,7 @@ PATHS = 20
 NODES = 2000
 #: The whole search is estimated again each time that its steps have grown by this factor, from
 #: one random path for this many steps.
-ESTIMATE_GROWTH, STEPS_A_PATH = 4, 500
+ESTIMATE_GROWTH, STEPS_A_PATH = 2, 300
 #: A node that is reduced counts as this many steps, since it takes about as long,
 REDUCTION_STEPS = 200
 #: and keeps this many bytes for each vertex and edge while the search is below it.
@@ -80,6 +80,7 @@ class BranchAndReduce:
 
     def __init__(
         self,
+        linked: LinkedPacking,
         incumbent: ScaledIncumbent[Packing],
         solve_part: Callable[[IndependentSet, float], Task[Flags | None]],
         max_memory: float,
@@ -92,11 +93,13 @@ class BranchAndReduce:
         self.pending: list[tuple[Node, int, bool]] = []
         #: Whether a node was given up for lack of memory.
         self.abandoned = False
+        self.root = Node(linked, 0, int(linked.packing.weights.sum()))
+        #: The step at which the outlook is next estimated.
+        self.next_review = NODES if linked.graph.n <= LARGEST else math.inf
 
-    def run(self, linked: LinkedPacking) -> Task[None]:
+    def run(self) -> Task[None]:
         """Search until the proof, or until a node does not fit in memory."""
-        graph, weights = linked.graph, linked.packing.weights
-        root = Node(linked, 0, int(weights.sum()))
+        root, graph = self.root, self.root.linked.graph
         if graph.n <= LARGEST and 2 * graph.m <= COVER_DEGREE * graph.n:
             yield from complete(cover := LargestCliques(graph))
             root = replace(root, bound=cover.bound)
@@ -109,6 +112,7 @@ class BranchAndReduce:
                 child := (yield from self._child(node, vertex, taken))
             ):
                 yield from self._visit(child)
+                yield from self._review()
         if not self.abandoned:
             self.incumbent.conclude()
 
@@ -146,9 +150,13 @@ class BranchAndReduce:
         floor = self._floor() - node.gained
         kernel = Probing(node.linked.graph, floor, paths, self.search.seed())
         yield from self.search.drive(kernel, lambda: None)
-        if not node.lifts:
-            self.outlook.work = kernel.work
         return kernel.work
+
+    def _review(self) -> Task[None]:
+        """Bring the outlook up to date, if that is due. A better set makes for a smaller tree."""
+        if (steps := self.search.steps) >= self.next_review:
+            self.next_review = ESTIMATE_GROWTH * steps
+            self.outlook.work = yield from self._estimate(self.root, PATHS + steps // STEPS_A_PATH)
 
     def _search_bit_sets(self, node: Node) -> Task[None]:
         incumbent, kernel = self.incumbent, MaxSatBranching(node.linked.graph)
@@ -157,16 +165,14 @@ class BranchAndReduce:
             incumbent.offer(node.lift(kernel.best_set()), -node.gained - kernel.best_weight)
             kernel.goal = -incumbent.goal - node.gained
 
-        next_estimate = NODES if not node.lifts else math.inf
         while not kernel.done and node.bound > self._floor():
             kernel.floor = max(kernel.floor, self._floor() - node.gained)
             kernel.goal = -incumbent.goal - node.gained
             yield from self.search.drive(kernel, report, NODES)
             if kernel.bound is not None:
                 self._prove(min(node.bound, node.gained + kernel.bound))
-            if kernel.steps >= next_estimate and not kernel.done:
-                next_estimate *= ESTIMATE_GROWTH
-                yield from self._estimate(node, PATHS + kernel.steps // STEPS_A_PATH)
+            if not kernel.done:
+                yield from self._review()
 
     def _child(self, node: Node, vertex: int, taken: bool) -> Task[Node | None]:
         """The largest component of the reduced branch, with all the others solved."""

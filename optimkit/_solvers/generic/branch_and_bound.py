@@ -30,7 +30,7 @@ class BranchAndBound(_Dispatcher):
 
     **Cliques, independent sets and covers**, with or without weights. The graph is reduced, and
     `NuMVC` finds the first solution to beat. Dense parts are searched on bit sets, with colouring
-    bounds that MaxSAT reasoning tightens. Large sparse parts are reduced again after each branching.
+    bounds that MaxSAT reasoning tightens. Large sparse parts are reduced again at each node.
     See :doc:`/methods/graphs`. Integer weights that sum to more than 2^60 are rounded, and then the
     search may end with a bound just short of a proof.
 
@@ -100,6 +100,6 @@ class BranchAndBound(_Dispatcher):
             )
         if self.bound != "auto" or self.order != "depth":
             raise ValueError(
-                f"bound and order are choices for tours: leave them out for {type(problem).__name__}"
+                f"bound and order are choices for tours, not for {type(problem).__name__}"
             )
         return _SetProver(max_memory=self.max_memory)

@@ -159,7 +159,7 @@ cdef class Buckets(Kernel):
         return 0
 
     cdef const uint16_t* gather(self, uint64_t mask) except NULL nogil:
-        cdef uint64_t i
+        cdef int32_t i
         if self.gathers[mask].empty():
             self.gathers[mask].resize(BLOCK)
             for i in range(1, BLOCK):

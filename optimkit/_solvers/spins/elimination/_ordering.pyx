@@ -18,7 +18,8 @@ cdef enum Rule:
     FRONTIER
 
 cdef enum:
-    HUB = 128   # a list of more neighbours than this is too long to read at every change
+    HUB = 128           # a list of more neighbours than this is too long to read at every change
+    SCORE_SHIFT = 42    # the bits of a key below its score, which break ties
 
 MIN_DEGREE, MIN_FILL, SWEEP = LEAST_DEGREE, LEAST_FILL, FRONTIER
 
@@ -42,6 +43,7 @@ cdef class Ordering(Kernel):
     cdef vector[int32_t] degree
     cdef vector[int32_t] position           # in the order, or -1
     cdef vector[int32_t] bordered           # the step at which a neighbour first went, or 0
+    cdef vector[size_t] touched             # and at which one last did
     cdef vector[int64_t] key, marks
     cdef int64_t mark
     cdef priority_queue[pair[int64_t, int32_t]] queue   # entries that differ from `key` are stale
@@ -61,6 +63,7 @@ cdef class Ordering(Kernel):
         self.neighbours.resize(n)
         self.degree.resize(n)
         self.bordered.resize(n)
+        self.touched.resize(n)
         self.key.resize(n)
         self.marks.resize(n)
         self.position.assign(n, -1)
@@ -156,7 +159,7 @@ cdef class Ordering(Kernel):
         elif self.rule == FRONTIER:
             score += 0 if self.bordered[v] else 1 << 13
             tie += <int64_t>self.bordered[v] << 10
-        self.key[v] = -((score << 42) + tie)
+        self.key[v] = -((score << SCORE_SHIFT) + tie)
         self.queue.push(pair[int64_t, int32_t](self.key[v], v))
         self.work_left -= 100
         return 0
@@ -175,6 +178,7 @@ cdef class Ordering(Kernel):
         for u in scope:
             self.scopes.push_back(u)
             self.degree[u] -= 1
+            self.touched[u] = self.order.size()
             if not self.bordered[u]:
                 self.bordered[u] = self.order.size()
         self.scope_starts.push_back(self.scopes.size())
@@ -194,6 +198,8 @@ cdef class Ordering(Kernel):
             self.weed(u)
             for w in scope:
                 if w != u and self.marks[w] != self.mark:
+                    if self.rule == LEAST_FILL and self.degree[w] <= HUB:
+                        self.lower_fills(w)
                     self.join(u, w)
         for u in hubs:
             for w in hubs:
@@ -202,6 +208,19 @@ cdef class Ordering(Kernel):
                     if self.marks[w] != self.mark:
                         self.join(u, w)
         self.work_left -= scope.size() * scope.size() + 20 * hubs.size() * hubs.size()
+        return 0
+
+    cdef int lower_fills(self, int32_t w) except -1 nogil:
+        """The marked neighbours of w are about to miss one edge less. Those that have just lost a
+        neighbour are rated anew in any case."""
+        cdef int32_t v
+        for v in self.neighbours[w]:
+            if (self.marks[v] == self.mark and self.degree[v] <= self.widest
+                    and self.touched[v] != self.order.size()):
+                self.key[v] += <int64_t>2 << SCORE_SHIFT
+                self.queue.push(pair[int64_t, int32_t](self.key[v], v))
+                self.work_left -= 50
+        self.work_left -= 2 * self.neighbours[w].size()
         return 0
 
     cdef inline int join(self, int32_t u, int32_t w) except -1 nogil:

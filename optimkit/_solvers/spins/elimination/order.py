@@ -15,8 +15,10 @@ FIRST_RULES = MIN_DEGREE, SWEEP, MIN_FILL
 #: These break ties otherwise. They go on while ordering has taken fewer ticks than this for each
 #: table entry of the best order.
 FURTHER_RULES, TICKS_AN_ENTRY = (SWEEP, MIN_FILL) * 8, 0.25
-#: No order is followed beyond this width, which no memory could hold.
-WIDEST = 60
+#: No order is followed beyond this width, at which one table takes terabytes.
+WIDEST = 40
+#: If the quicker rules have failed after this many ticks, the graph is too large to wait for more.
+HOPELESS_WORK = 1e8
 #: The bytes of a bucket besides its table, and those that an entry keeps to the end: two bits for
 #: its best values and one for whether an optimum passes through it.
 BUCKET_BYTES, ENTRY_BYTES = 300, 3 / 8
@@ -62,7 +64,8 @@ def find_order(
     for seed, rule in enumerate(FIRST_RULES + FURTHER_RULES):
         if best and spent > TICKS_AN_ENTRY * best.entries:
             break
-        if spent > work or (not best and seed == len(FIRST_RULES)):
+        hopeless = seed == len(FIRST_RULES) or (rule == MIN_FILL and spent > HOPELESS_WORK)
+        if spent > work or (hopeless and not best):
             break
         most = best.entries if best else most_entries
         widest = int(min(math.log2(max(most, 1)), WIDEST))

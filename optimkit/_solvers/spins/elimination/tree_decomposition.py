@@ -71,7 +71,7 @@ class TreeDecomposition(Solver):
         model = yield from problem._cached(EnergyModel, problem._lower)
         order = yield from find_order(model)
         if order is None:
-            raise self._refusal(f"above {WIDEST}", f"more than {2.0**WIDEST / 1e9:.3g}")
+            raise self._refusal(f"above {WIDEST}", f"more than {4 * 2**WIDEST / 1e9:,.0f}")
         costs = yield from whole_costs(model, keep_ties=True)
         if (memory := order.memory(costs.bits)) > self.max_memory:
             raise self._refusal(f"of {order.width}", f"{memory / 1e9:.3g}")
