@@ -1,6 +1,6 @@
-"""Lower bounds on the length of a tour, as plain functions of a `TSP`.
+"""Proved bounds, as plain functions: on the length of a tour, and on spin problems.
 
-Each holds for every kind of problem: asymmetric, open, with negative, missing or fixed edges. For
+A tour's bound holds for every `TSP`: asymmetric, open, with negative, missing or fixed edges. For
 integer distances a bound is an ``int``, rounded up. It is ``inf`` if it shows that there is no
 tour. Float bounds are rounded down, and problems of one or two cities get their optimum.
 """
@@ -16,15 +16,27 @@ import numpy as np
 from optimkit._core.objective_map import exactly
 from optimkit._core.problem import Objective
 from optimkit._core.slices import finish
+from optimkit._forms.cuts import CutForm
 from optimkit._forms.tours.graph import TourGraph, tour_graph
+from optimkit._problems.boolean import BooleanProblem
 from optimkit._problems.tsp import TSP
+from optimkit._solvers.cuts import blocks, semidefinite
 from optimkit._solvers.tours.exact.base import lacks_fixed_edge
 from optimkit._solvers.tours.exact.cities import FORBIDDEN, Cities, city_matrix
 from optimkit._solvers.tours.exact.cutting import subtour_cost
 from optimkit._solvers.tours.exact.paths import cheapest_edges
 from optimkit._solvers.tours.exact.trees import ascent_cost, one_tree_cost, tree_cost
 
-__all__ = ["assignment", "held_karp", "mst", "one_tree", "reduction", "two_edges"]
+__all__ = [
+    "assignment",
+    "held_karp",
+    "mst",
+    "one_tree",
+    "reduction",
+    "roof_dual",
+    "sdp",
+    "two_edges",
+]
 
 #: The most cities for the bounds that need a matrix, and for a linear program.
 _MOST_IN_MATRIX, _MOST_IN_PROGRAM = 20_000, 3000
@@ -181,6 +193,59 @@ def _lowest(problem: TSP) -> Objective:
         return 0
     least = problem.matrix[~np.eye(problem.n, dtype=bool)].min().item()
     return least if 0 < least < math.inf else 0
+
+
+def roof_dual(problem: BooleanProblem) -> Objective:
+    """The roof-dual bound of an `Ising` model, a `QUBO` or a `MaxCut`, from one maximum flow.
+
+    It is a lower bound, or an upper one if the problem is maximised. It is exact for a ferromagnet
+    in any fields, and weak where many couplings are frustrated. Formulas and polynomials with at
+    most two variables a term, and no hard clauses, work too.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> ok.bounds.roof_dual(ok.Ising([2, -1, -2], {(0, 1): -3, (1, 2): -1}))
+    -5
+    """
+    form = _cut_form("roof_dual", problem)
+    return form.objective.bound(finish(blocks.roof_dual(form.graph))[0])
+
+
+def sdp(problem: BooleanProblem) -> Objective:
+    """The semidefinite bound of an `Ising` model, a `QUBO` or a `MaxCut`.
+
+    Each spin is relaxed to a unit vector, as in the algorithm of Goemans and Williamson. The result
+    comes from a dual point that a Cholesky factorisation has checked, so it holds whether or not
+    the iteration converged. It aims at the relaxation's optimum to 0.01 % of the distance from
+    there to the mean objective. It takes the same problems as `roof_dual`, of up to 10,000
+    variables.
+
+    Examples
+    --------
+    >>> import optimkit as ok
+    >>> ok.bounds.sdp(ok.MaxCut([(v, (v + 1) % 5) for v in range(5)]))
+    4
+    """
+    form = _cut_form("sdp", problem)
+    if problem.n > semidefinite.MOST_NODES:
+        raise ValueError(
+            f"sdp takes up to {semidefinite.MOST_NODES:,} variables, not {problem.n:,}: its check "
+            "needs a dense matrix. roof_dual takes any number"
+        )
+    bound = finish(semidefinite.semidefinite_bound(form.graph, 1e-4))
+    return form.objective.bound(form.graph.rounded_up(bound))
+
+
+def _cut_form(name: str, problem: BooleanProblem) -> CutForm:
+    if not isinstance(problem, BooleanProblem):
+        raise TypeError(f"{name} takes an Ising, QUBO or MaxCut, not {type(problem).__name__}")
+    if (form := finish(CutForm.of(problem))) is None:
+        raise ValueError(
+            f"{name} takes no hard constraints, and no terms of more than two variables: convert "
+            "the problem with to_qubo()"
+        )
+    return form
 
 
 def _cities(problem: TSP) -> Cities:

@@ -22,6 +22,7 @@ LAYERS = [
         "_solvers.programs",
         "_solvers.parities",
         "_solvers.penalties",
+        "_solvers.cuts",
     ],
     ["_solvers.generic"],
     ["_solvers.auto", "bounds"],

@@ -16,6 +16,7 @@ from optimkit._forms.clauses.formula import Formula
 from optimkit._problems.satisfiability import ClauseProblem, NAEMaxSAT, XORMaxSAT
 from optimkit._solvers.auto import clause_settings as settings
 from optimkit._solvers.auto.clause_settings import SHARES, Kind
+from optimkit._solvers.auto.cut_proofs import cut_provers
 from optimkit._solvers.auto.elimination import elimination
 from optimkit._solvers.auto.parities import eliminate
 from optimkit._solvers.auto.parts import STEP_WORK, work_left
@@ -89,6 +90,9 @@ class _Plan:
         if self.kind >= Kind.MEDIUM:
             members.insert(len(sweepers), self._surveyor())
         members += yield from self._elimination()
+        if sweepers and isinstance(sweepers[0].solver, Borealis):  # Max-2-SAT is a cut problem.
+            work = work_left(search, self.n + self.formula.table.m)
+            members += yield from cut_provers(sweepers[0], work, self.step_seconds / TICK)
         scheduler = Scheduler(search, members, settings.PACING, self.step_seconds)
         most = search.limits.effort * settings.OWN_SECONDS / self.step_seconds
         least = search.limits.effort * settings.OWN_STEPS * self.n

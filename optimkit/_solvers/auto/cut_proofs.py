@@ -1,12 +1,12 @@
 """The bounds and proofs that ``ok.solve`` tries on a quadratic part, beside its heuristic."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from optimkit._core.scheduler import Member
-from optimkit._core.search import Search
-from optimkit._core.slices import TICK, Task
+from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
 from optimkit._forms.cuts import is_quadratic
 from optimkit._problems.energy import EnergyModel
@@ -17,8 +17,10 @@ from optimkit._solvers.cuts.branch_and_cut import _CycleCuts
 from optimkit._solvers.cuts.semidefinite import _SemidefiniteBound
 
 #: Beside the heuristic's 1: the share of a bound; and of a proof that is in reach, once the
-#: heuristic has had this many times the time of its last improvement, and this many steps.
-MODEST, IN_REACH, STALL, FIRST_STEPS = 0.1, 10, 3, 40
+#: heuristic has had this many times the time of its last improvement.
+MODEST, IN_REACH, STALL = 0.1, 10, 3
+#: In ticks: the heuristic's head start, the shortest run that tries, and the longest bound.
+FIRST_WORK, SHORTEST_RUN, LONGEST_BOUND = 3e7, 3e8, 6e10
 #: A proof is in reach if the part has at most this many variables, for cycles and for vectors; or
 #: if cycles have left less than this share of the way from the best solution to the mean one.
 FEW_FOR_CYCLES, FEW_FOR_VECTORS, NEAR = 700, 260, 0.02
@@ -34,61 +36,72 @@ PROGRAM_WORK, ROUND_WORK, BOUND_WORK, CUBE_WORK = 30_000, 600, 10_000, 0.05
 
 @dataclass(eq=False, kw_only=True)
 class _Prover(Member):
-    """Its `share` is the heuristic's."""
+    """Its `share` is what it gets for each of the heuristic's, unless a proof is in reach."""
 
     heuristic: Member
-    #: The objective of an average solution.
+    #: The heuristic's steps before this one starts.
+    delay: float
+    #: A proof is in reach if the gap is less than this share of the way to the `mean` objective.
+    reach: float
     mean: float
-    small: bool
-    #: What its step costs, in the scheduler's. It is paid for with a smaller share.
-    step_cost: float = 1
+    #: What its step costs, in the scheduler's. If they are counted, a smaller share pays for that.
+    step_cost: float
 
     @property
     def own_share(self) -> float:
         heuristic, best = self.heuristic, self.search.best
-        if best is None or heuristic.spent < FIRST_STEPS:
+        if best is None or heuristic.spent < self.delay:
             return 0
         gap = abs(best.estimate - self.search.incumbent.bound)
-        hopeful = self.small or gap < NEAR * abs(best.estimate - self.mean)
+        hopeful = gap < self.reach * abs(best.estimate - self.mean)
         stalled = heuristic.spent > STALL * heuristic.improved_at
-        share = IN_REACH if hopeful and stalled else MODEST
-        return super().own_share * share / (self.step_cost if self.search.limits.reproducible else 1)
+        share = heuristic.own_share * (IN_REACH if hopeful and stalled else super().own_share)
+        return share / (self.step_cost if self.search.limits.reproducible else 1)
 
 
-def cut_provers(heuristic: Member, work: float) -> Task[list[Member]]:
-    """For the part that `heuristic` searches, in a run of about `work` ticks."""
-    part: Search = heuristic.search
+def cut_provers(heuristic: Member, work: float, step_work: float = STEP_WORK) -> Task[list[Member]]:
+    """For the part that `heuristic` searches, in a run of about `work` ticks, whose scheduler has
+    steps of `step_work` ticks."""
+    part, members = heuristic.search, list[Member]()
     model = yield from part.problem._cached(EnergyModel, part.problem._lower)
-    n, terms, members = model.n, sum(map(len, model.soft)), list[Member]()
-    if part.index or work < max(TERM_WORK * terms, FIRST_STEPS * STEP_WORK):
+    n, terms = model.n, sum(map(len, model.soft))
+    if part.index or not terms or work < max(TERM_WORK * terms, SHORTEST_RUN):
         return []
-    if not terms or not is_quadratic(model):
+    if not is_quadratic(model):
         return []
     degree, mean = _effective_terms(model) / n, _mean_objective(model)
     yield
 
-    def add(solver: Solver, small: bool, step_work: float) -> None:
-        cost = max(step_work / STEP_WORK, 1)
-        own = {"heuristic": heuristic, "mean": mean, "small": small, "step_cost": cost}
-        members.append(_Prover(solver, part, heuristic.share, **own))  # type: ignore[arg-type]
+    def add(solver: Solver, share: float, reach: float, own_work: float) -> None:
+        members.append(
+            _Prover(
+                solver,
+                part,
+                share,
+                heuristic=heuristic,
+                delay=FIRST_WORK / step_work,
+                reach=reach,
+                mean=mean,
+                step_cost=max(own_work / step_work, 1),
+            )
+        )
 
+    dense = degree >= LEAST_DEGREE and n <= FEW_FOR_VECTORS
+    if dense:
+        add(_SemidefiniteBranching(), MODEST, math.inf, ROUND_WORK * n * n)
+    elif BOUND_WORK * terms + CUBE_WORK * n**3 <= min(2 * MODEST * work, LONGEST_BOUND):
+        add(_SemidefiniteBound(), 2 * MODEST, 0, 1)
     if degree <= MOST_DEGREE and terms <= MOST_TERMS:
-        small = n <= (FEW_FOR_CYCLES if degree < LEAST_DEGREE else 0)
-        add(_CycleCuts(), small, PROGRAM_WORK * terms)
-    if degree >= LEAST_DEGREE and n <= FEW_FOR_VECTORS:
-        add(_SemidefiniteBranching(), True, ROUND_WORK * n * n)
-    elif BOUND_WORK * terms + CUBE_WORK * n**3 <= min(MODEST * work, 60 / TICK):
-        members.insert(0, Member(_SemidefiniteBound(), part, _after_a_start(heuristic)))
+        reach = math.inf if n <= FEW_FOR_CYCLES and degree < LEAST_DEGREE else NEAR
+        add(_CycleCuts(), 1 if dense else MODEST, reach, PROGRAM_WORK * terms)
     return members
-
-
-def _after_a_start(heuristic: Member):  # type: ignore[no-untyped-def]  # noqa: ANN202
-    return lambda: 2 * MODEST * heuristic.own_share * (heuristic.spent >= FIRST_STEPS)
 
 
 def _effective_terms(model: EnergyModel) -> float:
     """The number of pairs if all weigh the same, and fewer if a few outweigh the rest."""
-    sizes = np.concatenate([np.abs(t.weights[np.diff(t.starts) == 2], dtype=float) for t in model.soft])
+    sizes = np.concatenate(
+        [np.abs(t.weights[np.diff(t.starts) == 2], dtype=float) for t in model.soft]
+    )
     sizes /= sizes.max(initial=1e-300)
     return float(sizes.sum() ** 2 / max(sizes @ sizes, 1))
 
@@ -97,5 +110,7 @@ def _mean_objective(model: EnergyModel) -> float:
     mean = 0.0
     for terms in model.soft:
         is_product = (np.diff(terms.starts) == 2) & (not terms.parity)
-        mean += float(exact_sum(terms.weights)) / 2 - float(exact_sum(terms.weights, is_product)) / 4
+        mean += (
+            float(exact_sum(terms.weights)) / 2 - float(exact_sum(terms.weights, is_product)) / 4
+        )
     return float(model.offset) + model.factor * mean

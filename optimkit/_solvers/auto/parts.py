@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from optimkit._core.scheduler import Member, Pacing, Scheduler
 from optimkit._core.search import Search
@@ -59,7 +58,8 @@ def monte_carlo(
 def run_parts(search: Search, members: Sequence[Member], size: int) -> Task[None]:
     """Run members that `member` made, until their parts are proved or the run is over."""
     stretch = max([1, *(1 / each.pace for each in members)])
-    members = [replace(each, pace=max(int(each.pace * stretch), 1)) for each in members]
+    for each in members:
+        each.pace = max(int(each.pace * stretch), 1)
     steps = max(usual_work(search, size) / STEP_WORK / stretch, FEWEST_TURNS * len(members))
     steps = steps if steps == math.inf else int(steps)
     return Scheduler(search, members, PACING, stretch * STEP_WORK * TICK).run(lambda: steps)

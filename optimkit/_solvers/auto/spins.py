@@ -10,6 +10,7 @@ from optimkit._core.search import Search
 from optimkit._core.slices import Task
 from optimkit._core.solver import Solver
 from optimkit._problems.boolean import BooleanProblem
+from optimkit._solvers.auto.cut_proofs import cut_provers
 from optimkit._solvers.auto.elimination import elimination
 from optimkit._solvers.auto.parities import eliminate
 from optimkit._solvers.auto.parts import member, monte_carlo, run_parts, work_left
@@ -74,7 +75,8 @@ def _solve_parts(search: Search, parts: list[Search]) -> Task[None]:
             members.append(replace(exact, needs_end=True, plans_for="nothing"))
         if n > QUICK_TO_ENUMERATE:
             lattice = sweeps >= LATTICE_SWEEPS * n and (yield from landscape.is_lattice_like())
-            members.append(monte_carlo(part, n, landscape.sweep_work, sweeps, lattice))
+            members.append(heuristic := monte_carlo(part, n, landscape.sweep_work, sweeps, lattice))
+            members += yield from cut_provers(heuristic, sweeps * landscape.sweep_work)
             terms = sum(map(len, landscape.model.soft + landscape.model.hard))
             members += yield from elimination(part, n + terms, sweeps * landscape.sweep_work, n)
     yield from run_parts(search, members, size)

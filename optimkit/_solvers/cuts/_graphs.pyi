@@ -3,9 +3,10 @@ from numpy.typing import NDArray
 
 from optimkit._core._kernel import Kernel
 from optimkit._forms.cuts import SignedGraph
-from optimkit._linear.program import Floats
 
-def sides_from(graph: SignedGraph, cut: NDArray[np.uint8], order: NDArray[np.intp]) -> NDArray[np.uint8]: ...
+def sides_from(
+    graph: SignedGraph, cut: NDArray[np.uint8], order: NDArray[np.intp]
+) -> NDArray[np.uint8]: ...
 def blocks_of(graph: SignedGraph) -> NDArray[np.int32]: ...
 
 class RoofFlow(Kernel):

@@ -1,6 +1,5 @@
 """What the exact searches of cuts share: roof duality, biconnected blocks, and their bounds."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass

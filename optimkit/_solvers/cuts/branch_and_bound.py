@@ -101,7 +101,9 @@ class _SemidefiniteBranching(_CutSolver):
             if graph.rounded_up(bound) > blocks.cutoff(block):
                 pruned = min(pruned, bound)
                 continue
-            full = len(heap) * (node.vectors.nbytes + 2 * node.inequalities.nbytes) > self.max_memory
+            full = (
+                len(heap) * (node.vectors.nbytes + 2 * node.inequalities.nbytes) > self.max_memory
+            )
             pair = _pair_to_split(node.vectors, weights)
             for flip in 0, 1:
                 entry = bound, -next(order) - 1, node.child(*pair, flip)
@@ -110,7 +112,13 @@ class _SemidefiniteBranching(_CutSolver):
 
 
 def _tighten(
-    node: _Node, weights: Floats, paid: float, block: Block, blocks: Blocks, bound: float, rest: float
+    node: _Node,
+    weights: Floats,
+    paid: float,
+    block: Block,
+    blocks: Blocks,
+    bound: float,
+    rest: float,
 ) -> Task[float]:
     """Raise a node's bound until it is pruned or that is far off. `rest` bounds the others."""
     search, n, values = blocks.search, len(weights), list[float]()
@@ -130,7 +138,9 @@ def _tighten(
         limits = float(node.prices @ (1 + (node.inequalities[:, -1] >= 0)))
         values.append(mean + unit * (duals.sum() - limits))
         needed = block.graph.rounded_up(cutoff + 1) - block.graph.grain
-        pace = (values[-1] - values[-1 - PACE_ROUNDS]) / PACE_ROUNDS if rounds > PACE_ROUNDS else 1e300
+        pace = (
+            (values[-1] - values[-1 - PACE_ROUNDS]) / PACE_ROUNDS if rounds > PACE_ROUNDS else 1e300
+        )
         hopeless = rounds == MOST_ROUNDS or values[-1] + PATIENCE * max(pace, 0) < needed
         if hopeless or values[-1] > needed or rounds % BOUND_INTERVAL == 0:
             least = _least_value(matrix, duals, limits)

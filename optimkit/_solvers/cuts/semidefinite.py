@@ -23,13 +23,14 @@ LANCZOS_STEPS, PANEL = 80, 64
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class _SemidefiniteBound(_CutSolver):
-    """Only bounds each block. A step is a slice of that work."""
+    """Only bounds each block. It takes no steps."""
 
     tolerance: float = 2e-3
 
     def _search_block(self, block: Block, blocks: Blocks) -> Task[None]:
         if (yield from import_scipy(blocks.search)):
-            blocks.prove(block, (yield from semidefinite_bound(block.graph, self.tolerance)))
+            bound = semidefinite_bound(block.graph, self.tolerance)
+            blocks.prove(block, (yield from bound))
 
 
 def semidefinite_bound(graph: SignedGraph, tolerance: float) -> Task[float]:

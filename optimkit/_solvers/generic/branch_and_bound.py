@@ -8,13 +8,15 @@ from optimkit._core.solver import Solver
 from optimkit._problems.graph_problems import VertexSetProblem
 from optimkit._problems.tsp import TSP
 from optimkit._solvers.covers.branch_and_bound import _SetProver
+from optimkit._solvers.cuts.branch_and_bound import _SemidefiniteBranching
+from optimkit._solvers.generic.cut_proofs import CUT_PROBLEMS, _AfterBorealis
 from optimkit._solvers.generic.dispatch import _Dispatcher
 from optimkit._solvers.tours.exact.branch_and_bound import EDGE_BOUNDS, PATH_BOUNDS, _TourBranching
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class BranchAndBound(_Dispatcher):
-    """Branch and bound: proofs for tours, and for cliques, independent sets and vertex covers.
+    """Branch and bound: proofs for tours, dense spin problems, cliques and covers.
 
     It runs on one thread. A search that is stopped returns its best solution and a valid bound. To
     ask whether there is a solution as good as b, give ``target=b``. Proofs are exact for integers,
@@ -36,6 +38,11 @@ class BranchAndBound(_Dispatcher):
 
     A step is a node on bit sets, and a node that is reduced counts as 200. ``stats["parts"]`` has
     the sizes of the parts. `bound`, `order` and `dominance` are for tours only.
+
+    **Ising, QUBO and MaxCut**, and formulas or polynomials with at most two variables a term and
+    no hard clauses. The bound is a semidefinite relaxation with triangle and pentagon inequalities;
+    see :doc:`/methods/spin_proofs`. It proves dense models of up to about 100 to 150 variables. A
+    step is one round of 25 gradients, and ``stats["nodes"]`` counts the nodes.
 
     Parameters
     ----------
@@ -79,7 +86,7 @@ class BranchAndBound(_Dispatcher):
     max_memory: float = 2.5e8
     dominance: bool = True
 
-    _problems: ClassVar = (VertexSetProblem, TSP)
+    _problems: ClassVar = (*CUT_PROBLEMS, VertexSetProblem, TSP)
     _parallel: ClassVar = False
 
     def __post_init__(self) -> None:
@@ -102,4 +109,6 @@ class BranchAndBound(_Dispatcher):
             raise ValueError(
                 f"bound and order are choices for tours, not for {type(problem).__name__}"
             )
-        return _SetProver(max_memory=self.max_memory)
+        if isinstance(problem, VertexSetProblem):
+            return _SetProver(max_memory=self.max_memory)
+        return _AfterBorealis(exact=_SemidefiniteBranching(max_memory=self.max_memory))

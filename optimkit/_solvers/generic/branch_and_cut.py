@@ -7,6 +7,8 @@ from optimkit._core.checks import check_choice
 from optimkit._core.solver import Solver
 from optimkit._problems.programs.program import Program
 from optimkit._problems.tsp import TSP
+from optimkit._solvers.cuts.branch_and_cut import _CycleCuts
+from optimkit._solvers.generic.cut_proofs import CUT_PROBLEMS, _AfterBorealis
 from optimkit._solvers.generic.dispatch import _Dispatcher
 from optimkit._solvers.programs.exact.branch_and_cut import _ProgramCuts
 from optimkit._solvers.tours.exact.branch_and_cut import _TourCuts
@@ -14,7 +16,7 @@ from optimkit._solvers.tours.exact.branch_and_cut import _TourCuts
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class BranchAndCut(_Dispatcher):
-    """Branch and cut on linear programs: proofs for tours and for linear models.
+    """Branch and cut on linear programs: proofs for tours, linear models and sparse spin problems.
 
     **Tours.** A few edges at each city are variables. The others enter when their reduced costs ask
     for it, and are dropped once those show them to be in no better tour. Subtour cuts come from
@@ -36,6 +38,12 @@ class BranchAndCut(_Dispatcher):
     tolerance in :doc:`/methods/programs`. Where the coefficients' range makes that unsafe,
     `Exhaustive` finishes the proof. A step is about a node, and ``stats["nodes"]`` counts those.
 
+    **Ising, QUBO and MaxCut**, and formulas or polynomials with at most two variables a term and
+    no hard clauses. Each coupling is a variable, and odd-cycle inequalities are added as they are
+    violated; see :doc:`/methods/spin_proofs`. That suits lattices and other sparse models of up to
+    a few thousand spins. `BranchAndBound` is for dense ones. Bounds are recomputed from the duals,
+    and proofs have the tolerance of those for tours. A step is one linear program.
+
     Parameters
     ----------
     combs : {"auto", True, False}, default "auto"
@@ -55,11 +63,15 @@ class BranchAndCut(_Dispatcher):
 
     combs: bool | str = "auto"
 
-    _problems: ClassVar = (Program, TSP)
+    _problems: ClassVar = (*CUT_PROBLEMS, Program, TSP)
     _parallel: ClassVar = False
 
     def __post_init__(self) -> None:
         check_choice("combs", self.combs, ("auto", True, False))
 
     def _solver_for(self, problem: Any) -> Solver:
-        return _TourCuts(combs=self.combs) if isinstance(problem, TSP) else _ProgramCuts()
+        if isinstance(problem, TSP):
+            return _TourCuts(combs=self.combs)
+        return (
+            _ProgramCuts() if isinstance(problem, Program) else _AfterBorealis(exact=_CycleCuts())
+        )

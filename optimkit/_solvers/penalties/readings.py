@@ -142,7 +142,11 @@ def _take_conflicts(remainder: Remainder) -> tuple[NDArray[Any], Any]:
 
 def _rounded(numbers: list[Exact], whole: bool) -> tuple[NDArray[Any], Exact]:
     """As integers if that is allowed and exact, or else as floats; and the error."""
-    if whole and all(x.denominator == 1 for x in numbers) and sum(max(x, -x) for x in numbers) < LARGEST:
+    if (
+        whole
+        and all(x.denominator == 1 for x in numbers)
+        and sum(max(x, -x) for x in numbers) < LARGEST
+    ):
         return np.array([int(number) for number in numbers], np.int64), 0
     floats = np.array([float(number) for number in numbers])
     return floats, EPSILON * Fraction(np.abs(floats).sum())
