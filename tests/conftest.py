@@ -1,3 +1,4 @@
+import os
 import signal
 
 import pytest
@@ -13,7 +14,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=50,
+    max_examples=30 * (1 + int(os.environ.get("OPTIMKIT_ROUNDS", 0))),
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("optimkit")

@@ -112,6 +112,11 @@ LARGEST |= {("BranchAndCut", "Model"): 100, ("BranchAndCut", "BinaryProgram"): 1
 LARGEST |= {("Exhaustive", "QAP"): 12, ("Exhaustive", "Model"): 52}
 LARGEST |= {("BranchAndBound", "VertexCover"): 400, ("BranchAndBound", "MaxClique"): 300}
 LARGEST |= {"TreeDecomposition": 24, ("TreeDecomposition", "MaxClique"): 50}
+LARGEST |= {
+    (s, name): 120
+    for s in ("BranchAndBound", "BranchAndCut")
+    for name in ("Ising", "QUBO", "MaxCut")
+}
 
 
 @cache

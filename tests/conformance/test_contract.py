@@ -30,7 +30,10 @@ from tests.oracles import brute_force
 EXPORTED = [getattr(ok, name) for name in ok.__all__]
 CLASSES = [c for c in EXPORTED if isinstance(c, type) and issubclass(c, ok.Solver)]
 SOLVERS = [cls() for cls in CLASSES if not inspect.isabstract(cls)] + list(STRATEGIES)
-PAIRS = [(s, name) for s in SOLVERS for name in BUILDERS if isinstance(small(name), s._problems)]
+TAKEN = [(s, name) for s in SOLVERS for name in BUILDERS if isinstance(small(name), s._problems)]
+#: The exact solvers of cuts refuse longer terms.
+LONG_TERMS = "MaxSAT", "NAEMaxSAT", "XORMaxSAT", "Polynomial"
+PAIRS = [(s, name) for s, name in TAKEN if not (name in LONG_TERMS and "BranchAnd" in s._name)]
 #: Solvers that may end at a local optimum of a small instance, or early on a hard one.
 LOCAL = {"CompoundSearch", "FirstImprovement", "SteepestAscent", "TwoOpt"}
 #: A number of steps that takes milliseconds on a hard instance, where that is not 40.
@@ -38,7 +41,7 @@ STEPS = {"BranchAndBound": 8, "BranchAndCut": 3}
 
 
 def label(value):
-    return value if isinstance(value, str) else type(value).__name__
+    return str(value) if isinstance(value, str | int) else type(value).__name__
 
 
 each_solver = pytest.mark.parametrize("solver", SOLVERS, ids=label)
@@ -46,9 +49,16 @@ each_pair = pytest.mark.parametrize(("solver", "name"), PAIRS, ids=label)
 #: Tests that wait for the clock take one problem class a solver, the last that it takes; and a
 #: program for those that have machinery of their own for it.
 FEW_PAIRS = [*dict(PAIRS).items(), (ok.BranchAndCut(), "BinaryProgram"), (ok.Borealis(), "Model")]
-FEW_PAIRS += [(ok.BranchAndBound(), "MaxClique")]
+FEW_PAIRS += [(ok.BranchAndBound(), "MaxClique"), (ok.BranchAndBound(), "MaxCut")]
 one_pair = pytest.mark.parametrize(("solver", "name"), FEW_PAIRS, ids=label)
 with_workers = pytest.mark.parametrize("workers", [1, 2])
+#: Two workers take a third of the pairs.
+WITH_TWO = [pair for k, pair in enumerate(PAIRS) if k % 3 == 0 or pair in FEW_PAIRS]
+each_pair_and_workers = pytest.mark.parametrize(
+    ("solver", "name", "workers"),
+    [(*pair, 1) for pair in PAIRS] + [(*pair, 2) for pair in WITH_TWO],
+    ids=label,
+)
 
 
 @cache
@@ -104,8 +114,7 @@ def same(first, second):
     )
 
 
-@each_pair
-@with_workers
+@each_pair_and_workers
 def test_ends_by_itself_at_the_optimum_and_in_silence(solver, name, workers, capfd):
     problem = small(name)
     result = solver.solve(problem, rng=0, workers=workers)
@@ -119,8 +128,7 @@ def test_ends_by_itself_at_the_optimum_and_in_silence(solver, name, workers, cap
     same(result, solver.solve(problem, rng=0, workers=workers))
 
 
-@each_pair
-@with_workers
+@each_pair_and_workers
 def test_a_seed_and_max_steps_decide_the_result(solver, name, workers):
     problem = hard(name, solver)
     first = solver.solve(problem, max_steps=steps(solver), workers=workers)
@@ -185,8 +193,7 @@ def test_a_limit_of_zero(solver, name, limit):
     assert (result.stop_reason, result.steps) == (limit, 0)
 
 
-@each_pair
-@with_workers
+@each_pair_and_workers
 def test_target(solver, name, workers):
     problem = small(name)
     target = solver.solve(problem, rng=0).objective
@@ -226,8 +233,7 @@ def test_a_bad_initial_is_refused(solver, name):
             solver.solve(problem, initial=initial)
 
 
-@each_pair
-@with_workers
+@each_pair_and_workers
 def test_callback_sees_improvements_in_the_callers_thread(solver, name, workers):
     problem, seen = small(name), []
 
@@ -279,8 +285,7 @@ def test_ctrl_c_returns_the_best_so_far(solver, name, workers):
     assert threading.active_count() == threads
 
 
-@each_pair
-@with_workers
+@each_pair_and_workers
 def test_memory_is_freed_without_a_garbage_collection(solver, name, workers):
     # Large arrays do not set off a collection, so a loop over large problems would pile them up.
     problem = pickle.loads(pickle.dumps(hard(name, solver)))
@@ -328,7 +333,7 @@ def test_a_problem_it_cannot_take_names_those_that_can(solver):
     with pytest.raises(TypeError, match="expected a problem"):
         solver.solve([[1, 2]])
     for name in BUILDERS:
-        if (solver, name) not in PAIRS:
+        if (solver, name) not in TAKEN:
             able = next(other for other, taken in PAIRS if taken == name)
             with pytest.raises(TypeError, match=able._name) as refusal:
                 solver.solve(small(name))

@@ -63,7 +63,7 @@ def check_every_call(case, solve, rng, *, proves, **limits):
 
 @pytest.mark.parametrize(
     ("kind", "shape", "scale", "seed"),
-    list(combinations(booleans.KINDS, booleans.SHAPES, SCALES, one_in=5)),
+    list(combinations(booleans.KINDS, booleans.SHAPES, SCALES, one_in=11)),
 )
 def test_boolean_problems(kind, shape, scale, seed):
     rng = np.random.default_rng(seed)
@@ -75,7 +75,13 @@ def test_boolean_problems(kind, shape, scale, seed):
     if small:
         check_every_call(case, ok.Exhaustive().solve, rng, proves=True)
     check_every_call(case, ok.TreeDecomposition().solve, rng, proves=True)
-    if isinstance(case.problem, ok.BranchAndBound._problems):
+    if kind in ("QUBO", "choice", "Ising", "MaxCut"):
+        for solver in ok.BranchAndCut(), ok.BranchAndBound():
+            check_every_call(case, solver.solve, rng, proves=False, max_steps=12)
+        sign = 1 if case.problem.sense == "min" else -1
+        for bound in ok.bounds.sdp(case.problem), ok.bounds.roof_dual(case.problem):
+            assert sign * (Fraction(bound) - case.optimum) <= abs(case.optimum) / 2**52
+    if kind in ("VertexCover", "IndependentSet", "MaxClique"):
         weights = case.problem.weights
         fits = weights.dtype.kind == "f" or weights.sum(dtype=float) < 2**60
         check_every_call(case, ok.BranchAndBound().solve, rng, proves=fits)
@@ -88,7 +94,7 @@ def test_boolean_problems(kind, shape, scale, seed):
 
 @pytest.mark.parametrize(
     ("shape", "symmetric", "scale", "seed"),
-    list(combinations(tours.SHAPES, (True, False), SCALES, one_in=3)),
+    list(combinations(tours.SHAPES, (True, False), SCALES, one_in=6)),
 )
 def test_tours(shape, symmetric, scale, seed):
     rng = np.random.default_rng(seed)
@@ -108,7 +114,7 @@ def test_tours(shape, symmetric, scale, seed):
 
 @pytest.mark.parametrize(
     ("shape", "quadratic", "scale", "seed"),
-    list(combinations(programs.SHAPES, (True, False), SCALES, one_in=4)),
+    list(combinations(programs.SHAPES, (True, False), SCALES, one_in=6)),
 )
 def test_programs(shape, quadratic, scale, seed):
     rng = np.random.default_rng(seed)

@@ -4,7 +4,7 @@
 
 #include "optimkit/_core/_wide.h"
 
-constexpr int RANK = 16;
+constexpr int RANK = 32;
 
 WIDE static double inner(const double* a, const double* b, int64_t count) {
     double sums[8] = {};
@@ -43,7 +43,7 @@ WIDE static void gram_matrix(double* __restrict gram, const double* vectors,
         for (int k = 0; k < RANK; k++) own[k] = vectors[i * RANK + k];
         for (int64_t j = 0; j <= i; j++) {
             double sum = 0;
-#pragma GCC unroll 16
+#pragma GCC unroll 32
             for (int k = 0; k < RANK; k++) sum += own[k] * columns[k * n + j];
             gram[i * n + j] = sum;
         }

@@ -84,7 +84,8 @@ cdef class Lagrangian(Kernel):
         cdef int32_t first, second
         self.costs, self.vectors, self.prices, self.strength = costs, vectors, prices, strength
         self.n, self.size = len(costs), vectors.size
-        self.gram, self.matrix, self.next_prices = *np.zeros((2, self.n, self.n)), np.array(prices)
+        self.gram, self.matrix = np.zeros((2, self.n, self.n))
+        self.next_prices = np.array(prices)
         for row in range(literals.shape[0]):
             for a in range(WIDTH):
                 for b in range(a if literals[row, a] >= 0 else 0):
@@ -183,7 +184,8 @@ cdef class Lagrangian(Kernel):
             for j in range(i):
                 matrix[i * n + j] = matrix[j * n + i] = (matrix[i * n + j] + matrix[j * n + i]) / 2
         matrix_times_vectors(gradient, matrix, vectors, n)
-        for i in range(0, RANK * n, RANK):
+        for first in range(n):
+            i = RANK * first
             add_multiple(gradient + i, -inner(gradient + i, vectors + i, RANK), vectors + i, RANK)
             scale = 2 / inner(point + i, vectors + i, RANK)
             for j in range(i, i + RANK):

@@ -23,11 +23,16 @@ from optimkit._solvers.cuts.blocks import FEW_NODES, Block, Blocks, _CutSolver, 
 MOST_NODES = 1000
 #: A round makes this many evaluations, at this strength of the augmented Lagrangian for weights
 #: whose root mean square is 1.
-EVALUATIONS, STRENGTH = 25, 0.3
+EVALUATIONS, STRENGTH = 15, 1.2
+#: The factor by which it is eased before a proof, and the share of it that is always left.
+EASING, WEAKEST = 0.3, 0.02
+#: Easing starts once the value is beyond the goal by this share of its lead over the bound. It is
+#: given up after this many rounds.
+MARGIN, MOST_EASED = 0.1, 12
 #: A round adds up to this many triangles and pentagons for each node, if violated by this much.
 TRIANGLES, PENTAGONS, VIOLATION = 3, 2, 0.01
 #: A node is split once, at the pace of the last rounds, it would take this many more to be pruned.
-PACE_ROUNDS, PATIENCE, MOST_ROUNDS = 3, 12, 100
+PACE_ROUNDS, PATIENCE, MOST_ROUNDS = 3, 15, 100
 #: A node that has not been pruned gets a bound in one of this many rounds.
 BOUND_INTERVAL = 8
 
@@ -125,7 +130,8 @@ def _tighten(
     # A cut costs its mean, plus this unit times <C, X>.
     unit = 2.0 ** round(math.log2(np.sqrt(np.mean(block.graph.weights.astype(float) ** 2)))) / 4
     mean, costs = paid + weights.sum() / 4, weights / (-4 * unit)
-    strength = STRENGTH * math.sqrt(np.mean(costs**2))
+    strength = full_strength = STRENGTH * math.sqrt(np.mean(costs**2))
+    lead, easing, eased = 0.0, False, 0
     node.vectors = node.vectors + 0.02 * search.rng.standard_normal(node.vectors.shape)
     for rounds in range(1, MOST_ROUNDS + 1):
         kernel = Lagrangian(costs, node.vectors, node.inequalities, node.prices, strength)
@@ -138,20 +144,29 @@ def _tighten(
         limits = float(node.prices @ (1 + (node.inequalities[:, -1] >= 0)))
         values.append(mean + unit * (duals.sum() - limits))
         needed = block.graph.rounded_up(cutoff + 1) - block.graph.grain
-        pace = (
-            (values[-1] - values[-1 - PACE_ROUNDS]) / PACE_ROUNDS if rounds > PACE_ROUNDS else 1e300
-        )
-        hopeless = rounds == MOST_ROUNDS or values[-1] + PATIENCE * max(pace, 0) < needed
-        if hopeless or values[-1] > needed or rounds % BOUND_INTERVAL == 0:
+        # The value runs ahead of the bound, which needs some of that lead to catch up.
+        shortfall = needed + MARGIN * lead - values[-1]
+        eased += easing
+        hopeless = rounds == MOST_ROUNDS or eased == MOST_EASED
+        if not easing and rounds > PACE_ROUNDS:
+            pace = (values[-1] - values[-1 - PACE_ROUNDS]) / PACE_ROUNDS
+            hopeless |= PATIENCE * max(pace, 0) < needed - values[-1]
+            easing = PATIENCE * max(pace, 0) < shortfall
+        easing = (easing or shortfall < 0) and values[-1] > needed
+        if hopeless or easing or rounds % BOUND_INTERVAL == 1:
             least = _least_value(matrix, duals, limits)
+            lead = values[-1] - mean - unit * least
             bound = max(bound, mean + unit * least - 2**-50 * (abs(mean) + unit * abs(least)))
             blocks.offer(block, node.sides(_rounded(node.vectors, weights, search.rng)))
             blocks.prove(block, min(bound, rest))
         yield
         if hopeless or block.graph.rounded_up(bound) > cutoff:
             break
-        if values[-1] <= needed:
+        if easing:  # The prices are good enough. A weaker Lagrangian lets the vectors settle.
+            strength = max(strength * EASING, WEAKEST * full_strength)
+        else:
             _renew_inequalities(node, gram, n)
+            strength = full_strength
     return bound
 
 
