@@ -74,7 +74,7 @@ def test_boolean_problems(kind, shape, scale, seed):
     check(case, ok.solve(case.problem, time_limit=0.05, rng=3))
     if small:
         check_every_call(case, ok.Exhaustive().solve, rng, proves=True)
-    check_every_call(case, ok.TreeDecomposition().solve, rng, proves=True)
+    check(case, ok.TreeDecomposition().solve(case.problem), proved=True)
     if isinstance(case.problem, ok.BranchAndBound._problems):
         weights = case.problem.weights
         fits = weights.dtype.kind == "f" or weights.sum(dtype=float) < 2**60

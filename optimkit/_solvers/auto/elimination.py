@@ -2,22 +2,23 @@
 
 from optimkit._core.scheduler import Member
 from optimkit._core.search import Search
-from optimkit._core.slices import TICK, Task
+from optimkit._core.slices import Task
 from optimkit._problems.energy import EnergyModel
 from optimkit._solvers.auto.parts import STEP_WORK
 from optimkit._solvers.spins.elimination.costs import whole_costs
 from optimkit._solvers.spins.elimination.order import find_order
 from optimkit._solvers.spins.elimination.tree_decomposition import _Elimination
 
-#: The search for an order gets this share of a part's work, within these numbers of ticks.
-ORDERING_SHARE, LEAST_ORDERING, MOST_ORDERING = 0.02, 5e6, 1e9
+#: The search for an order gets this share of a part's work, up to this many ticks. A run with no
+#: time limit has little work to begin with, and so gives a larger share.
+TIMED_ORDERING, UNTIMED_ORDERING = (0.01, 1e9), (0.08, 1e7)
 #: It is not begun with fewer ticks than this for each variable and term, or with more terms than
 #: this for each variable.
-ORDERING_WORK, MOST_TERMS = 300, 25
+ORDERING_WORK, MOST_TERMS = 500, 25
 #: The ticks of a table entry for each 32 bits of its cost, and the entries in a step.
-ENTRY_WORK, BLOCK = 3, 1024
-#: Elimination may take this share of a time limit; with none, this many ticks; and this many bytes.
-TIME_SHARE, UNTIMED_WORK, MOST_MEMORY = 0.5, 3e8, 5e8
+ENTRY_WORK, BLOCK = 7, 1024
+#: Elimination may take this share of a part's time, or these ticks with no limit; and these bytes.
+TIME_SHARE, UNTIMED_WORK, MOST_MEMORY = 0.5, 5e8, 5e8
 #: Its share beside that of all the heuristics. They only matter if the run is stopped early.
 SHARE = 4
 
@@ -30,12 +31,12 @@ def elimination(
     The part has `size` variables and terms, and about `work` ticks. Its heuristics have `share` in
     all, and a step of their scheduler takes `step_work` ticks.
     """
-    problem = part.problem
-    ordering = min(max(ORDERING_SHARE * work, LEAST_ORDERING), MOST_ORDERING)
+    problem, timed = part.problem, not part.limits.reproducible
+    portion, most = TIMED_ORDERING if timed else UNTIMED_ORDERING
+    ordering = min(portion * work, most)
     if part.index or size > min(ordering / ORDERING_WORK, (MOST_TERMS + 1) * problem.n):
         return []
-    timed = not part.limits.reproducible
-    allowed = TIME_SHARE * part.time_left() / TICK if timed else UNTIMED_WORK
+    allowed = TIME_SHARE * work if timed else UNTIMED_WORK
     model = yield from problem._cached(EnergyModel, problem._lower)
     order = yield from find_order(model, min(allowed / ENTRY_WORK, 4 * MOST_MEMORY), ordering)
     if order is None:
