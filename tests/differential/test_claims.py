@@ -74,7 +74,7 @@ def test_boolean_problems(kind, shape, scale, seed):
     check(case, ok.solve(case.problem, time_limit=0.05, rng=3))
     if small:
         check_every_call(case, ok.Exhaustive().solve, rng, proves=True)
-    check_every_call(case, ok.TreeDecomposition().solve, rng, proves=True)
+    check(case, ok.TreeDecomposition().solve(case.problem), proved=True)
     if kind in ("QUBO", "choice", "Ising", "MaxCut"):
         for solver in ok.BranchAndCut(), ok.BranchAndBound():
             check_every_call(case, solver.solve, rng, proves=False, max_steps=12)

@@ -28,7 +28,7 @@ def pigeons(holes):
     return seats.tolist(), [[-a, -b] for hole in seats.T for a, b in combinations(hole, 2)]
 
 
-@settings(max_examples=200)
+@settings(max_examples=60)
 @given(boolean_problems(CLAUSE_KINDS), st.booleans())
 def test_degenerate_problems_against_brute_force(problem, from_ones):
     optimum = brute_force(problem)

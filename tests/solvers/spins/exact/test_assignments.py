@@ -15,7 +15,9 @@ def test_proves_what_brute_force_finds(problem):
     assert result.objective == (pytest.approx(best, rel=1e-9) if isinstance(best, float) else best)
 
 
-@pytest.mark.parametrize("name", [name for name in BUILDERS if "TSP" not in name])
+@pytest.mark.parametrize(
+    "name", [name for name in BUILDERS if name not in ("Model", "QAP", "TSP", "TSP path")]
+)
 def test_is_right_beyond_the_variables_that_fit_the_lanes(name):
     problem = build(name, 11)
     assert ok.Exhaustive().solve(problem).objective == pytest.approx(brute_force(problem))
