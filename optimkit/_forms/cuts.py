@@ -89,10 +89,11 @@ class CutForm:
             model = yield from problem._cached(EnergyModel, problem._lower)
             return (yield from _as_graph(model)) if is_quadratic(model) else None
 
-        if (made := (yield from problem._cached(cls, build))) is None:
+        if (made := (yield from problem._cached(_as_graph, build))) is None:
             return None
         return cls(
-            *made,
+            made[0],
+            made[1],
             lambda sides: problem._from_bits(sides[:-1] ^ sides[-1]),
             lambda solution: np.append(problem._to_bits(solution), np.uint8(0)),
         )
@@ -125,7 +126,7 @@ def _as_graph(model: EnergyModel) -> Task[tuple[SignedGraph, ObjectiveMap]]:
     exact = all(t.weights.dtype.kind == "i" for t in model.soft) and 4 * total <= MOST_WEIGHT
     shift = 0 if exact else math.frexp(total)[1] + 3 - MOST_WEIGHT.bit_length()
     ground, none = 2 * model.n, np.zeros(0, np.int64)
-    parts, error = [(none, none, none)], Fraction(0)
+    parts, error = list[Any]([(none, none, none)]), Fraction(0)
     for terms in model.soft:
         weights = terms.weights
         if not exact:

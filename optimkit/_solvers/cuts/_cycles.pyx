@@ -132,7 +132,8 @@ cdef class OddCycles(Kernel):
         cdef int32_t i
         if self.walk.size() - first > 3:
             for i in range(first + 1, <int32_t>self.walk.size()):
-                self.found.push_back(2 * self.walk_edges[i] + ((self.walk[i] ^ self.walk[i - 1]) & 1))
+                self.found.push_back(2 * self.walk_edges[i]
+                                     + ((self.walk[i] ^ self.walk[i - 1]) & 1))
                 self.uses[self.walk[i] >> 1] += 1
             self.ends.push_back(self.found.size())
         return 0

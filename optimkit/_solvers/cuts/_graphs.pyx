@@ -164,7 +164,8 @@ cdef class RoofFlow(Kernel):
             self.path.pop_back()
         else:
             other = self.head(node, self.next_arc[node])
-            if self.level[other] == self.level[node] + 1 and self.push(node, self.next_arc[node], 0):
+            if (self.level[other] == self.level[node] + 1
+                    and self.push(node, self.next_arc[node], 0)):
                 self.path.push_back(other)
             else:
                 self.next_arc[node] += 1

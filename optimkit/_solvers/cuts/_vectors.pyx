@@ -50,8 +50,10 @@ cdef class Mixing(Kernel):
             for node in range(self.vectors.shape[0]):
                 self.pull.assign(rank, 0)
                 for arc in range(self.starts[node], self.starts[node + 1]):
-                    add_multiple(pull, -self.couplings[arc], &self.vectors[self.others[arc], 0], rank)
-                add_multiple(pull, -0.4 * sqrt(inner(pull, pull, rank)), &self.vectors[node, 0], rank)
+                    add_multiple(pull, -self.couplings[arc],
+                                 &self.vectors[self.others[arc], 0], rank)
+                size = sqrt(inner(pull, pull, rank))
+                add_multiple(pull, -0.4 * size, &self.vectors[node, 0], rank)
                 size = sqrt(inner(pull, pull, rank))
                 for i in range(rank if size > 0 else 0):
                     self.vectors[node, i] = pull[i] / size
@@ -62,8 +64,8 @@ cdef class Mixing(Kernel):
 
 @cython.final
 cdef class Lagrangian(Kernel):
-    """Minimises <C, X> plus the augmented Lagrangian of some inequalities, by L-BFGS, where X is the
-    Gram matrix of the vectors. A step is an evaluation.
+    """Minimises <C, X> plus the augmented Lagrangian of some inequalities, by L-BFGS, where X is
+    the Gram matrix of the vectors. A step is an evaluation.
 
     An inequality is a row of 3 or 5 literals 2 v + s, padded with -1. It says that the square of
     the sum of those signed vectors is at least 1.
@@ -147,13 +149,14 @@ cdef class Lagrangian(Kernel):
             add_multiple(direction, -shares[at], &self.changes[at * size], size)
         if self.count:
             at = (self.count - 1) % MEMORY
-            scale = self.curvature[at] / inner(&self.changes[at * size], &self.changes[at * size], size)
+            scale = self.curvature[at] / inner(&self.changes[at * size],
+                                               &self.changes[at * size], size)
         for k in range(size):
             direction[k] *= -scale
         for k in range(first, self.count):
             at = k % MEMORY
-            scale = -shares[at] - inner(&self.changes[at * size], direction, size) / self.curvature[at]
-            add_multiple(direction, scale, &self.moves[at * size], size)
+            scale = inner(&self.changes[at * size], direction, size) / self.curvature[at]
+            add_multiple(direction, -shares[at] - scale, &self.moves[at * size], size)
         self.length, self.slope = 1, inner(direction, self.gradient.data(), size)
 
     cdef double evaluate(self, const double* point, double* gradient) noexcept nogil:

@@ -1,4 +1,4 @@
-"""Branch and cut for sparse cut problems, on a variable for each edge and odd-cycle inequalities."""
+"""Branch and cut for sparse cut problems, on the edges and their odd-cycle inequalities."""
 
 import heapq
 import math

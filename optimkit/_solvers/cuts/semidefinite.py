@@ -42,7 +42,7 @@ def semidefinite_bound(graph: SignedGraph, tolerance: float) -> Task[float]:
         return 0
     starts, others, edges = graph.arcs
     scale, n = 2.0 ** math.frexp(np.abs(graph.weights).max())[1], graph.n
-    couplings = csr_array((graph.weights[edges] / -scale, others, starts), (n, n))
+    couplings: Any = csr_array((graph.weights[edges] / -scale, others, starts), (n, n))
     rng, sizes = np.random.default_rng(0), abs(couplings).sum(axis=1) + 1e-12
     vectors = rng.standard_normal((n, min(math.isqrt(2 * n) + 2, MOST_RANK)))
     vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
