@@ -20,13 +20,16 @@ from optimkit._solvers.cuts._graphs import sides_from
 from optimkit._solvers.cuts.blocks import Block, Blocks, _CutSolver
 
 #: The tolls with which cycles are looked for, until there is one for this share of the nodes.
-TOLLS, PLENTY = (0.1, 0.02, 0.002, 1e-9), 0.1
+TOLLS, PLENTY = (0.15, 0.08, 0.04, 0.01, 0.001, 1e-9), 0.3
 #: A node that is on this many new cycles is not looked from.
-ENOUGH = 4
+ENOUGH = 20
 #: A row is dropped once it has been slack in this many programs.
-IDLE = 3
+IDLE = 2
 #: A node is split once this many rounds have closed less than this share of its gap.
 ROUNDS, PROGRESS = 5, 0.03
+#: Equal weights stall the simplex method, so its costs are blurred. That takes at most this share
+#: of the least difference between two cuts from a bound.
+BLUR = 0.5
 #: HiGHS gets costs of at most about this size.
 LARGEST_COST = 2**16
 
@@ -100,7 +103,10 @@ class _Relaxation:
         self.limits, self.idle = np.zeros(0), np.zeros(0, np.int64)
         self.lower, self.upper = np.zeros(size), np.ones(size)
         self.x, self.reduced_costs, self.bound = np.full(size, 0.5), np.zeros(size), -math.inf
-        self.program.add_columns(self.costs, self.rows)
+        blur = min(BLUR * graph.grain / np.abs(graph.weights).sum(), 0.01)
+        self.program.add_columns(
+            self.costs * (1 + blur * search.rng.uniform(-1, 1, size)), self.rows
+        )
 
     def fix(self, fixed: NDArray[Any]) -> None:
         lower, upper = np.zeros_like(self.lower), np.ones_like(self.upper)

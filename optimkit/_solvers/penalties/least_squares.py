@@ -115,7 +115,9 @@ class _MeetInTheMiddle(Solver):
             values = distances**2 + paid + wanted[:, -1] + right[nearest % len(right), -1]
             if values[at := int(values.argmin())] < best:
                 best = values[at]
-                for half, number in zip(halves, (first + at, int(np.take(nearest, at))), strict=True):
+                for half, number in zip(
+                    halves, (first + at, int(np.take(nearest, at))), strict=True
+                ):
                     bits[half] = number >> np.arange(len(half)) & 1
                 search.offer(self.form.way.lift(bits))
 
