@@ -1,6 +1,6 @@
 """Run every benchmark, one after another, and write the tables of docs/benchmarks.rst.
 
-That takes about an hour and a half on an otherwise idle machine. With --quick it takes minutes,
+That takes about two and a half hours on an otherwise idle machine. With --quick it takes minutes,
 and only prints.
 """
 
@@ -17,6 +17,7 @@ SCRIPTS = (
     "clauses",
     "tours",
     "tour_proofs",
+    "spin_proofs",
     "proofs",
     "paper",
     "limits",
