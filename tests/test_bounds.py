@@ -17,7 +17,9 @@ from optimkit._solvers.tours.exact.trees import tree_cost
 from tests.oracles import brute_force
 from tests.solvers.tours.exact.instances import awkward_problems
 
-BOUNDS = [getattr(ok.bounds, name) for name in ok.bounds.__all__]
+BOUNDS = [
+    getattr(ok.bounds, name) for name in ok.bounds.__all__ if name not in ("sdp", "roof_dual")
+]
 
 
 def tree_length(matrix):

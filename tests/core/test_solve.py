@@ -63,7 +63,7 @@ def test_a_bound_rules_a_target_out_at_once():
 
 
 def test_a_max_steps_beyond_reach_still_counts_as_a_limit():
-    result = ok.solve(build("MaxCut", 40), max_steps=10**30, time_limit=0.1, rng=0)
+    result = ok.solve(build("MaxCut", 400), max_steps=10**30, time_limit=0.1, rng=0)
     assert result.stop_reason == "time_limit"
 
 

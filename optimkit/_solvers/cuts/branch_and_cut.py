@@ -103,6 +103,7 @@ class _Relaxation:
         self.limits, self.idle = np.zeros(0), np.zeros(0, np.int64)
         self.lower, self.upper = np.zeros(size), np.ones(size)
         self.x, self.reduced_costs, self.bound = np.full(size, 0.5), np.zeros(size), -math.inf
+        self.program.stop_perturbing()
         blur = min(BLUR * graph.grain / np.abs(graph.weights).sum(), 0.01)
         self.program.add_columns(
             self.costs * (1 + blur * search.rng.uniform(-1, 1, size)), self.rows

@@ -101,6 +101,7 @@ class _Tempering(_MonteCarlo):
         >>> samples.energies.mean(axis=(0, 2)).round(1)  # -tanh(1 / T)
         array([-0.8, -0.5])
         """
+        self._check_problem(problem)
         if not isinstance(problem, BooleanProblem):
             raise TypeError(
                 f"sample takes a Boolean problem such as ok.Ising, not {type(problem).__name__}; "
