@@ -25,7 +25,7 @@ POPULATION, TRY_STEPS = 10, 100
 TENURE_SHARES = 0.15, 0.5, 2.0
 #: A new assignment is a kicked copy of one parent with this probability, or else a crossover.
 MUTATION, MUTATION_SHARE = 0.5, 0.25
-#: After this many tries in a row that change nothing, all but the best are replaced.
+#: After this many tries in a row that do not improve the best of them, all are replaced.
 STAGNATION = 60
 
 
@@ -88,13 +88,13 @@ def search_assignment(space: AssignmentSpace, tenure: int | None) -> Task[None]:
         yield from search.drive(
             kernel, space.report, int(min(TRY_STEPS * n, end - search.steps)) or 1
         )
-        before = population
+        before = population[:1]
         population = sorted({*population, (kernel.least, kernel.best_of_try().tobytes())})[
             :POPULATION
         ]
-        idle = idle + 1 if population == before else 0
+        idle = idle + 1 if population[:1] == before else 0
         if idle == STAGNATION:
-            population, idle = population[:1], 0
+            population, idle = [], 0
         start = None
         yield
 
