@@ -146,7 +146,8 @@ class Result:
         """Return the labels of a tour in order, or those of the variables that are true or +1.
 
         `TSP.evaluate` and ``initial`` read integers as indices. Where the cities' labels are
-        integers, give them `solution`: this list would be another tour, or none.
+        integers, give them `solution`: this list would be another tour, or none. For a `QAP`, or
+        integer variables, use `as_dict` or `solution`.
         """
         if self._is_ordering:
             return [self._labels[index] for index in self._values()]

@@ -20,6 +20,7 @@ from optimkit._io.kinds import CLAUSE_KINDS, KINDS, listed
 from optimkit._io.opening import COMPRESSIONS, File, name_of, suffixes
 from optimkit._problems.modelling.model import Model
 from optimkit._problems.numbers import as_integers
+from optimkit._problems.programs.program import Program
 from optimkit._problems.programs.qap import QAP
 
 #: The format of each class, where neither the caller nor the suffix names one.
@@ -86,7 +87,14 @@ def write(problem: Any, path: File, *, format: str | None = None) -> None:
         name = "qaplib"
     if name is None or (name == "dimacs" and kind in CLAUSE_KINDS):
         name = _USUAL.get(kind.__name__, "json")
-    if format is None and (doubt := check_ending(suffix, name)):
+    takes_any_ending = not issubclass(kind, Program | QAP) and name in ("opb", "wbo", "lp", "mps")
+    if format is None and takes_any_ending and not _fits(problem, name):
+        name = _USUAL.get(kind.__name__, "json")
+        warn_user(
+            f"the ending {suffix} names a format that cannot hold this {kind.__name__}, so the "
+            f"file is written as {name!r}, which other programs will not expect"
+        )
+    elif format is None and (doubt := check_ending(suffix, name)):
         warn_user(doubt)
     try:
         pieces = _text(problem, name)

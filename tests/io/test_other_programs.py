@@ -196,8 +196,9 @@ def test_another_format_under_the_ending_of_a_program_still_opens(ending, tmp_pa
         if name in ("cnf", "wcnf", "dimacs", "gset", "coo", "qbsolv", "tsplib", "csv", "json"):
             ok.write(problem, path, format=name)
             assert ok.read(path, type(problem)) == problem
-    with pytest.raises(ValueError, match=r"cannot hold ok\.MaxCut"):
+    with pytest.warns(UserWarning, match="cannot hold this MaxCut"):
         ok.write(ok.MaxCut(WEIGHTED), path)
+    assert ok.read(path, ok.MaxCut) == ok.MaxCut(WEIGHTED)
 
 
 @pytest.mark.parametrize("problem", [ok.TSP.from_points(POINTS), ok.TSP([[0, np.inf], [1, 0]])])

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optimkit._core.nested import Nested, hand_over
 from optimkit._core.scheduler import Member, Pacing, Scheduler
@@ -19,6 +20,7 @@ from optimkit._solvers.auto.covers import _CoverStrategy
 from optimkit._solvers.auto.parts import STEP_WORK, usual_work
 from optimkit._solvers.auto.programs import _ProgramStrategy
 from optimkit._solvers.auto.spins import QUICK_TO_ENUMERATE, _SpinStrategy
+from optimkit._solvers.penalties.groups import GAP, levels
 from optimkit._solvers.penalties.least_squares import _MeetInTheMiddle
 from optimkit._solvers.penalties.readings import Readings, read_penalties
 from optimkit._solvers.penalties.remainder import Penalised
@@ -29,8 +31,10 @@ READING_WORK, TERM_WORK, WAIT = 5_000_000, 3000, 60
 #: The couplings that are sampled to tell, and the highest degree of spin polynomials that are read.
 SAMPLE, MOST_SPIN_DEGREE = 2048, 4
 #: Penalties are likely if the couplings add up to this share of their sizes, or one is this many
-#: times the median.
-LIKELY_BALANCE, LIKELY_OUTLIER = 0.5, 30
+#: times the median. Below this many terms, that is all it takes.
+LIKELY_BALANCE, LIKELY_OUTLIER, FEW_TERMS = 0.5, 30, 5000
+#: The least ticks that recognition takes for a term. It is not begun without twice that left.
+LEAST_TERM_WORK = 500
 #: The shares of the search on the problem as given, while a broken constraint might pay; of the
 #: program; of the independent set; and of meeting in the middle, beside an objective and alone.
 PLAIN, PROGRAM, GRAPH, MEETING = 1, 12, 12, (1, 6)
@@ -49,6 +53,8 @@ class _PenaltyStrategy(Solver):
 
     def _search(self, problem: Penalised, search: Search) -> Task[None]:
         wait, readings = _steps_to_wait(problem), Readings({})
+        if search.time_left() < 2 * LEAST_TERM_WORK * _size(problem) * TICK:
+            wait = math.inf
         plain = Nested(search, _SpinStrategy(), initial=search.initial)
         plain.search.finder = search.finder
         try:
@@ -88,11 +94,20 @@ def _steps_to_wait(problem: Penalised) -> float:
     # Of all constraints, only a bisection of most of the bits keeps the mirror symmetry.
     if 4 * _size(problem) < problem.n**2 and _seems_a_cut_problem(problem):
         return math.inf
+    return 0 if _are_likely(couplings, _size(problem)) else WAIT * work / STEP_WORK
+
+
+def _are_likely(couplings: NDArray[Any], size: int) -> bool:
+    """Whether a sample of the couplings looks like penalties."""
     sizes = np.sort(np.abs(couplings, dtype=float))
-    balance, positive = couplings.sum(dtype=float) / sizes.sum(), np.mean(couplings > 0)
-    likely = balance > LIKELY_BALANCE or (balance < -LIKELY_BALANCE and positive > 0.15)
-    likely |= sizes[-1] > LIKELY_OUTLIER * sizes[len(sizes) // 2]
-    return 0 if likely else WAIT * work / STEP_WORK
+    balance, spread = couplings.sum(dtype=float) / sizes.sum(), sizes[-1] / sizes[len(sizes) // 2]
+    if spread > LIKELY_OUTLIER or (balance < -LIKELY_BALANCE and np.mean(couplings > 0) > 0.15):
+        return True
+    # Positive couplings that are spread evenly from 0 up are no penalty.
+    shaped = (
+        spread > 3 or sizes.std() < 0.35 * sizes.mean() or levels(sizes, GAP)[0] > sizes[-1] / 3
+    )
+    return bool(balance > LIKELY_BALANCE and (shaped or size < FEW_TERMS))
 
 
 def _seems_a_cut_problem(problem: Penalised) -> bool:
