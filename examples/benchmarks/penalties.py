@@ -12,6 +12,8 @@ import optimkit as ok
 
 SECONDS = 5
 PEERS = ["dwave-samplers", "OpenJij"]
+#: With more terms, loading the model takes the peers longer than the time limit.
+MOST_FOR_PEERS = 1_000_000
 
 
 def shuffled(qubo: ok.QUBO) -> tuple[ok.QUBO, np.ndarray]:
@@ -42,19 +44,20 @@ def by_dimod(model: ok.Model, penalty: float) -> tuple[ok.QUBO, Callable[[np.nda
 
 
 def annealed(qubo: ok.QUBO, seconds: float) -> Iterator[np.ndarray]:
-    """Each peer's solution from one anneal, which a short trial sizes to the time."""
+    """Each peer's solution from the last of some anneals, which grow until one takes about that
+    long. The time to load the model is not counted."""
     import openjij
     from dwave.samplers import SimulatedAnnealingSampler
 
     bqm = ok.interop.to_dimod(qubo)
     for sampler in SimulatedAnnealingSampler(), openjij.SASampler():
-        times = []
-        for sweeps in 10, 210:
+        sweeps, loading, taken = 2, np.inf, 0.0
+        while taken < seconds / 2:
             started = perf_counter()
-            sampler.sample(bqm, num_sweeps=sweeps, num_reads=1, seed=1)
-            times.append(perf_counter() - started)
-        sweeps = int(np.clip(200 * seconds / max(times[1] - times[0], 1e-3), 10, 10**6))
-        sample = sampler.sample(bqm, num_sweeps=sweeps, num_reads=1, seed=1).first.sample
+            sample = sampler.sample(bqm, num_sweeps=sweeps, num_reads=1, seed=1).first.sample
+            loading = min(loading, elapsed := perf_counter() - started)
+            taken = elapsed - loading
+            sweeps = int(sweeps * (seconds / taken if taken > seconds / 30 else 20))
         yield np.array([sample[label] for label in qubo.labels])
 
 
@@ -78,7 +81,10 @@ def constrained(quick: bool) -> None:
         for factor in 1000, 1:
             qubo, decode = by_dimod(model, factor * penalty)
             yield gap(decode(ok.solve(qubo, time_limit=seconds, rng=0).solution))
-        yield from (gap(decode(solution)) for solution in annealed(qubo, seconds))
+        if len(qubo.pairs) <= MOST_FOR_PEERS:
+            yield from (gap(decode(solution)) for solution in annealed(qubo, seconds))
+        else:
+            yield from ["not run"] * len(PEERS)
 
     header = ["File", "optimkit, penalty x 1000", "optimkit", *PEERS]
     table("Penalty QUBOs, 5 s: the loss against ok.solve on the constrained form", header, rows())

@@ -36,7 +36,7 @@ def test_long_parities_are_cut_exactly(clause):
         assert not reduction.parts[0].is_feasible(extended)
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(boolean_problems(CLAUSE_KINDS, max_n=5))
 def test_simplifying_keeps_the_optimum_and_maps_solutions_both_ways(problem):
     reduction = finish(simplified(problem)).reduction

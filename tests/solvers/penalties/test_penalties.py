@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import optimkit as ok
 from optimkit._core.slices import finish
+from optimkit._solvers.auto.penalties import _steps_to_wait
 from optimkit._solvers.penalties.readings import read_penalties
 from tests.solvers.programs import models
 
@@ -228,3 +229,12 @@ def test_models_without_penalties_are_searched_as_before():
     for problem in ok.QUBO(pair_costs(rng, 100)), ok.generate.spin_glass(8, rng=0):
         assert not finish(read_penalties(problem)).found
         assert "penalties" not in ok.solve(problem, max_steps=5, rng=0).stats
+
+
+def test_recognition_waits_unless_penalties_are_likely():
+    rng = np.random.default_rng(0)
+    even = ok.QUBO(np.triu(rng.random((200, 200)), 1) - 30 * np.eye(200))
+    cut = ok.MaxCut(ok.generate.random_graph(200, m=600, rng=0)).to_qubo()
+    penalised = ok.QUBO(squared(pair_costs(rng, 200), [(np.ones(200, int), 9)], 1000)[0])
+    assert _steps_to_wait(penalised) == 0 < _steps_to_wait(even) < _steps_to_wait(cut) == np.inf
+    assert not finish(read_penalties(cut)).found

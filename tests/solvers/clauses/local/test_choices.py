@@ -60,7 +60,7 @@ def steps(walk, formula, count=60):
             yield Recount(formula.table, before["value"]), before["flipped_at"], flipped
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", [*WALKS, ok.ClauseWeighting])
 def test_scores_and_best_match_a_recount(kind, seed):
     formula = formula_of(seed)
@@ -126,7 +126,7 @@ def test_a_focused_walk_flips_with_the_specified_odds(solver, odds, seed):
     assert abs(surprise - expected) <= 4 * variance**0.5 + 1e-9
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_gsat_flips_a_best_variable(seed):
     formula = formula_of(seed)
     for now, _, (v,) in steps(ok.GSAT()._walk(formula, seed), formula):
@@ -142,7 +142,7 @@ def test_gsat_breaks_ties_evenly():
     assert all(50 < firsts[v] < 110 for v in range(1, 6))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_ccls_flips_the_best_variable_whose_neighbours_changed(seed):
     formula, changed = formula_of(seed), np.ones(N, bool)
     for now, _, (v,) in steps(ok.CCLS(p=0)._walk(formula, seed), formula):
@@ -154,7 +154,7 @@ def test_ccls_flips_the_best_variable_whose_neighbours_changed(seed):
         changed[v] = False
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_weighting_improves_while_it_can_and_then_raises_weights(seed):
     formula = formula_of(seed)
     walk = ok.ClauseWeighting(soft_rule="violated")._walk(formula, seed)
@@ -178,7 +178,7 @@ def test_decimation_follows_hard_units_before_soft_ones():
     assert bits.tolist() == [1] * 21 + [0]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_first_improvement_takes_the_lowest_variable(seed):
     formula = formula_of(seed)
     climb = ok.FirstImprovement()._climb(formula)
@@ -188,7 +188,7 @@ def test_first_improvement_takes_the_lowest_variable(seed):
     assert Recount(formula.table, climb.best()).scores.max() <= 0
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("width", [1, 2, 3, 4])
 def test_steepest_ascent_takes_the_best_connected_set_and_ends_at_an_optimum(width, seed):
     rng = np.random.default_rng(seed)

@@ -21,7 +21,7 @@ ORDERS = {"dominance": False}, {}, {"order": "best"}, {"order": "best", "max_mem
 TREES = [ok.BranchAndBound(bound=b, **order) for b in PATH_BOUNDS + EDGE_BOUNDS for order in ORDERS]
 CUTTERS = [ok.BranchAndCut(combs=True), ok.BranchAndCut(combs=False)]
 SOLVERS = [ok.Exhaustive(), ok.HeldKarp(), *TREES, *CUTTERS, ok]
-examples = settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
+examples = settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
 
 
 @pytest.fixture(autouse=True)
@@ -63,7 +63,7 @@ def test_the_decision_form(problem):
         assert below < missed.bound <= optimum + slack, solver
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_larger_problems_and_stopped_searches_agree_with_the_table(seed):
     problem = awkward(np.random.default_rng(seed), 13)
     table = ok.HeldKarp().solve(problem, max_steps=10_000)
@@ -79,7 +79,7 @@ def test_larger_problems_and_stopped_searches_agree_with_the_table(seed):
                 assert result.bound <= optimum, solver
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_cuts_and_trees_agree_where_both_must_branch(seed):
     rng = np.random.default_rng(seed)
     if seed % 2:

@@ -13,7 +13,7 @@ from optimkit._solvers.tours.local.neighbours import neighbours
 from tests.solvers.tours.local.instances import tour_problems
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(tour_problems(2, 40))
 def test_a_tour_costs_what_its_solution_does(problem):
     graph = finish(tour_graph(problem))

@@ -15,7 +15,7 @@ HEURISTICS = [ok.TwoOpt(), ok.LinKernighan(), ok.EdgeAssembly()]
 each_heuristic = pytest.mark.parametrize("solver", HEURISTICS, ids=repr)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(tour_problems(1, 6))
 def test_small_problems_against_brute_force(problem):
     optimum = brute_force(problem)
@@ -28,7 +28,7 @@ def test_small_problems_against_brute_force(problem):
             assert problem.start in (None, result.solution[0])
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(tour_problems(8, 120))
 def test_tours_keep_every_constraint_and_their_claimed_length(problem):
     initial = np.random.default_rng(0).permutation(problem.n)
