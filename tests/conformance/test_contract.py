@@ -52,11 +52,13 @@ FEW_PAIRS = [*dict(PAIRS).items(), (ok.BranchAndCut(), "BinaryProgram"), (ok.Bor
 FEW_PAIRS += [(ok.BranchAndBound(), "MaxClique"), (ok.BranchAndBound(), "MaxCut")]
 one_pair = pytest.mark.parametrize(("solver", "name"), FEW_PAIRS, ids=label)
 with_workers = pytest.mark.parametrize("workers", [1, 2])
-#: Two workers take a third of the pairs.
-WITH_TWO = [pair for k, pair in enumerate(PAIRS) if k % 3 == 0 or pair in FEW_PAIRS]
+#: The dearer checks take a quarter of the pairs, and one of each solver, unless more is asked for.
+STRIDE = 1 if os.environ.get("OPTIMKIT_ROUNDS") else 4
+SOME_PAIRS = [pair for k, pair in enumerate(PAIRS) if k % STRIDE == 0 or pair in FEW_PAIRS]
+some_pairs = pytest.mark.parametrize(("solver", "name"), SOME_PAIRS, ids=label)
 each_pair_and_workers = pytest.mark.parametrize(
     ("solver", "name", "workers"),
-    [(*pair, 1) for pair in PAIRS] + [(*pair, 2) for pair in WITH_TWO],
+    [(*pair, 1) for pair in PAIRS] + [(*pair, 2) for pair in SOME_PAIRS],
     ids=label,
 )
 
@@ -140,7 +142,7 @@ def test_a_seed_and_max_steps_decide_the_result(solver, name, workers):
     same(first, solver.solve(problem, time_limit=1000, callback=lambda _: None, **again))
 
 
-@each_pair
+@some_pairs
 def test_slicing_does_not_change_the_search(solver, name, monkeypatch):
     problem = hard(name, solver)
     usual = solver.solve(problem, max_steps=steps(solver), rng=1)
@@ -149,7 +151,7 @@ def test_slicing_does_not_change_the_search(solver, name, monkeypatch):
     same(usual, solver.solve(problem, max_steps=steps(solver), rng=1))
 
 
-@each_pair
+@some_pairs
 def test_limits_are_checked_between_any_two_slices(solver, name, monkeypatch):
     events = []
 
@@ -193,7 +195,8 @@ def test_a_limit_of_zero(solver, name, limit):
     assert (result.stop_reason, result.steps) == (limit, 0)
 
 
-@each_pair_and_workers
+@some_pairs
+@with_workers
 def test_target(solver, name, workers):
     problem = small(name)
     target = solver.solve(problem, rng=0).objective
@@ -233,7 +236,8 @@ def test_a_bad_initial_is_refused(solver, name):
             solver.solve(problem, initial=initial)
 
 
-@each_pair_and_workers
+@some_pairs
+@with_workers
 def test_callback_sees_improvements_in_the_callers_thread(solver, name, workers):
     problem, seen = small(name), []
 
@@ -285,7 +289,8 @@ def test_ctrl_c_returns_the_best_so_far(solver, name, workers):
     assert threading.active_count() == threads
 
 
-@each_pair_and_workers
+@some_pairs
+@with_workers
 def test_memory_is_freed_without_a_garbage_collection(solver, name, workers):
     # Large arrays do not set off a collection, so a loop over large problems would pile them up.
     problem = pickle.loads(pickle.dumps(hard(name, solver)))
