@@ -36,7 +36,7 @@ def rows(quick: bool, *families: str, peers: bool = True) -> Iterator[list[objec
             problem = build(instance.path).problem() if build else ok.read(instance.path)
             others = (peer(problem, seconds) for peer in (cp_sat, highs) * peers)
             yield [
-                instance.name,
+                instance.name.replace("_-", "-"),  # The docs would take that for a link.
                 instance.value,
                 *ours(instance, problem, seconds),
                 *(cell(instance, answer, problem.sense) for answer in others),
