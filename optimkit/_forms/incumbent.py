@@ -53,6 +53,17 @@ class ScaledIncumbent(Generic[F]):
         limit = self.form.objective.threshold(objective)
         return math.floor(min(max(limit, self.floor - 1), self.ceiling - 1))
 
+    def cost_to_improve(self, tie: float) -> int:
+        """The highest cost at which a state may beat the best solution. Float objectives that
+        differ by less than the share `tie` count as equal."""
+        if (best := self.search.best) is None:
+            return self.ceiling - 1
+        objective = best.objective
+        step: Objective = 1
+        if not isinstance(objective, int):
+            step = tie * (abs(objective) or self.search.problem._least_weight())
+        return self.cost_limit(objective - self.search.incumbent.sign * step)
+
     def offer(self, state: Any, cost: int | None = None) -> None:
         """Report a state, which must not be changed afterwards."""
         form, search = self.form, self.search

@@ -93,13 +93,10 @@ class Blocks:
         """Only a cut of the block that costs at most this is worth finding."""
         if self._adopt():
             self._report()
-        best, sign = self.search.best, self.search.incumbent.sign
-        if best is None:
+        if self.search.best is None:
             return block.cost - 1
-        whole, objective = isinstance(best.objective, int), best.objective
-        step = 1 if whole else TIE * (abs(objective) or self.search.problem._least_weight())
-        lead = self._total() - self.incumbent.cost_limit(objective - sign * step)
-        return block.cost - max(lead if len(self.blocks) == 1 else lead // len(self.blocks), 1)
+        lead = self._total() - self.incumbent.cost_to_improve(TIE)
+        return block.cost - max(lead // len(self.blocks), 1)
 
     def offer(self, block: Block, sides: Sides) -> None:
         if self._improve(block, sides[block.graph.u] ^ sides[block.graph.v]):

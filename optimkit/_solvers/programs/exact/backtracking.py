@@ -76,14 +76,7 @@ def backtrack(table: Table, search: Search) -> Task[None]:
 
     def aim() -> None:
         incumbent.adopt()
-        kernel.cutoff = incumbent.ceiling - 1
-        if (best := search.best) is not None:
-            step = (
-                1
-                if isinstance(best.objective, int)
-                else TIE * (abs(best.objective) or search.problem._least_weight())
-            )
-            kernel.cutoff = incumbent.cost_limit(best.objective - search.incumbent.sign * step)
+        kernel.cutoff = incumbent.cost_to_improve(TIE)
 
     def report() -> None:
         incumbent.offer(kernel.state(), kernel.bound)
